@@ -1,0 +1,45 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>io.tactus</groupId>
+    <artifactId>tactus-parent</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>tactus-integration-tests</artifactId>
+  <description>Tests on real sockets, processes and namespaces, and the testbed that they share with the benchmarks.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>io.tactus</groupId>
+      <artifactId>tactus-control</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>tools.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-failsafe-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <tactus.root>${project.basedir}/..</tactus.root>
+          </systemPropertyVariables>
+        </configuration>
+        <executions>
+          <execution>
+            <goals>
+              <goal>integration-test</goal>
+              <goal>verify</goal>
+            </goals>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+</project>

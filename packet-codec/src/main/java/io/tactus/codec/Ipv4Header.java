@@ -1,0 +1,115 @@
+package io.tactus.codec;
+
+import org.agrona.MutableDirectBuffer;
+
+/**
+ * An IPv4 header (RFC 791).
+ *
+ * <pre>
+ *  0  version:4 words:4 | dscp:6 ecn:2 | total length:16
+ *  4  identification:16                | flags:3 fragment offset:13
+ *  8  time to live:8    | protocol:8   | checksum:16
+ * 12  source:32
+ * 16  destination:32
+ * 20  options
+ * </pre>
+ */
+public final class Ipv4Header extends Flyweight implements IpHeader {
+    /** The length without options. */
+    public static final int MIN_BYTES = 20;
+
+    @Override
+    public Ipv4Header wrap(MutableDirectBuffer buffer, int offset) {
+        moveTo(buffer, offset);
+        return this;
+    }
+
+    @Override
+    public boolean isValid(int availableBytes) {
+        return availableBytes >= MIN_BYTES
+                && version() == 4
+                && headerBytes() >= MIN_BYTES
+                && headerBytes() <= packetBytes()
+                && packetBytes() <= availableBytes;
+    }
+
+    @Override
+    public int version() {
+        return u8(0) >>> 4;
+    }
+
+    @Override
+    public int headerBytes() {
+        return (u8(0) & 0xf) * 4;
+    }
+
+    @Override
+    public int dscp() {
+        return u8(1) >>> 2;
+    }
+
+    @Override
+    public int packetBytes() {
+        return u16(2);
+    }
+
+    @Override
+    public void resize(int packetBytes) {
+        put16(2, packetBytes);
+        put16(10, 0);
+        put16(10, ~sum(0, headerBytes()));
+    }
+
+    public int identification() {
+        return u16(4);
+    }
+
+    /** Sets the identification. The checksum is stale until {@link #resize}. */
+    public void identification(int identification) {
+        put16(4, identification);
+    }
+
+    /** Whether this is any fragment, the first included. */
+    public boolean isFragment() {
+        return (u16(6) & 0x3fff) != 0;
+    }
+
+    @Override
+    public boolean isLaterFragment() {
+        return (u16(6) & 0x1fff) != 0;
+    }
+
+    @Override
+    public int protocol() {
+        return u8(9);
+    }
+
+    public boolean hasRightChecksum() {
+        return sum(0, headerBytes()) == 0xffff;
+    }
+
+    @Override
+    public long sourceHigh() {
+        return 0;
+    }
+
+    @Override
+    public long sourceLow() {
+        return Integer.toUnsignedLong(i32(12));
+    }
+
+    @Override
+    public long destinationHigh() {
+        return 0;
+    }
+
+    @Override
+    public long destinationLow() {
+        return Integer.toUnsignedLong(i32(16));
+    }
+
+    @Override
+    public int pseudoHeaderSum(int transportBytes) {
+        return Checksum.fold(sourceLow() + destinationLow() + protocol() + transportBytes);
+    }
+}

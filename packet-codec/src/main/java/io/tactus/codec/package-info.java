@@ -1,0 +1,8 @@
+/**
+ * Flyweights over packet headers. Each is made once, pointed at a place in a buffer with {@code wrap}, and reads and
+ * writes that place in network byte order without allocating. Check {@code isValid} before trusting a field.
+ */
+@NullMarked
+package io.tactus.codec;
+
+import org.jspecify.annotations.NullMarked;
