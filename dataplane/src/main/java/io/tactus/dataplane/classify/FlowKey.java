@@ -1,0 +1,75 @@
+package io.tactus.dataplane.classify;
+
+import static java.nio.ByteOrder.BIG_ENDIAN;
+
+import io.tactus.codec.IpHeader;
+import io.tactus.codec.TcpHeader;
+import io.tactus.codec.UdpHeader;
+import io.tactus.dataplane.packet.Endpoint;
+import org.agrona.DirectBuffer;
+
+/** The fields of a packet that rules look at, packed into five words. It is filled anew for each packet. */
+public final class FlowKey {
+    static final int SOURCE_PORT_SHIFT = 16;
+    static final int PROTOCOL_SHIFT = 32;
+    static final int DSCP_SHIFT = 40;
+    static final long IPV6_SOURCE = 1L << 48;
+    static final long IPV6_DESTINATION = 1L << 49;
+    static final long HAS_PORTS = 1L << 50;
+
+    private static final int DCCP = 33;
+    private static final int SCTP = 132;
+    private static final int UDP_LITE = 136;
+
+    long sourceHigh;
+    long sourceLow;
+    long destinationHigh;
+    long destinationLow;
+
+    /** From the low end: destination port, source port, protocol, DSCP, then the flags above. */
+    long rest;
+
+    /** Fills the key from an IP packet whose header is at {@code offset}. */
+    public void set(IpHeader ip, DirectBuffer buffer, int offset) {
+        sourceHigh = ip.sourceHigh();
+        sourceLow = ip.sourceLow();
+        destinationHigh = ip.destinationHigh();
+        destinationLow = ip.destinationLow();
+        rest = (long) ip.protocol() << PROTOCOL_SHIFT
+                | (long) ip.dscp() << DSCP_SHIFT
+                | (ip.version() == 6 ? IPV6_SOURCE | IPV6_DESTINATION : 0);
+        if (startsWithPorts(ip.protocol()) && !ip.isLaterFragment() && ip.headerBytes() + 4 <= ip.packetBytes()) {
+            rest |= HAS_PORTS | Integer.toUnsignedLong(buffer.getInt(offset + ip.headerBytes(), BIG_ENDIAN));
+        }
+    }
+
+    /** Fills the key for a UDP datagram. */
+    public void set(Endpoint source, Endpoint destination) {
+        sourceHigh = source.high;
+        sourceLow = source.low;
+        destinationHigh = destination.high;
+        destinationLow = destination.low;
+        rest = HAS_PORTS
+                | (source.ipv6 ? IPV6_SOURCE : 0)
+                | (destination.ipv6 ? IPV6_DESTINATION : 0)
+                | (long) UdpHeader.PROTOCOL << PROTOCOL_SHIFT
+                | (long) source.port << SOURCE_PORT_SHIFT
+                | destination.port;
+    }
+
+    int sourcePort() {
+        return (int) (rest >>> SOURCE_PORT_SHIFT) & 0xffff;
+    }
+
+    int destinationPort() {
+        return (int) rest & 0xffff;
+    }
+
+    private static boolean startsWithPorts(int protocol) {
+        return protocol == TcpHeader.PROTOCOL
+                || protocol == UdpHeader.PROTOCOL
+                || protocol == DCCP
+                || protocol == SCTP
+                || protocol == UDP_LITE;
+    }
+}

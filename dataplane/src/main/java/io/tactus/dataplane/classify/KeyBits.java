@@ -1,0 +1,79 @@
+package io.tactus.dataplane.classify;
+
+import org.jspecify.annotations.Nullable;
+
+/** Five words laid out as in a {@link FlowKey}: the bits that a rule looks at, or the values it wants there. */
+record KeyBits(long sourceHigh, long sourceLow, long destinationHigh, long destinationLow, long rest) {
+    private static final long GOLDEN = 0x9e37_79b9_7f4a_7c15L;
+
+    /** The bits that a rule looks at. A range of several ports is not among them. */
+    static KeyBits maskOf(Match match) {
+        Prefix source = match.source();
+        Prefix destination = match.destination();
+        return new KeyBits(
+                source == null ? 0 : source.highMask(),
+                source == null ? 0 : source.lowMask(),
+                destination == null ? 0 : destination.highMask(),
+                destination == null ? 0 : destination.lowMask(),
+                (source == null ? 0 : FlowKey.IPV6_SOURCE)
+                        | (destination == null ? 0 : FlowKey.IPV6_DESTINATION)
+                        | (match.protocol() == null ? 0 : 0xffL << FlowKey.PROTOCOL_SHIFT)
+                        | (match.dscp() == null ? 0 : 0x3fL << FlowKey.DSCP_SHIFT)
+                        | portMask(match.sourcePorts(), FlowKey.SOURCE_PORT_SHIFT)
+                        | portMask(match.destinationPorts(), 0));
+    }
+
+    /** A key that the rule matches. */
+    static FlowKey exampleOf(Match match) {
+        FlowKey key = new FlowKey();
+        key.rest = FlowKey.HAS_PORTS
+                | (match.protocol() == null ? 0 : (long) match.protocol() << FlowKey.PROTOCOL_SHIFT)
+                | (match.dscp() == null ? 0 : (long) match.dscp() << FlowKey.DSCP_SHIFT)
+                | (match.sourcePorts() == null ? 0 : (long) match.sourcePorts().first() << FlowKey.SOURCE_PORT_SHIFT)
+                | (match.destinationPorts() == null
+                        ? 0
+                        : match.destinationPorts().first());
+        if (match.source() != null) {
+            key.sourceHigh = match.source().high();
+            key.sourceLow = match.source().low();
+            key.rest |= match.source().ipv6() ? FlowKey.IPV6_SOURCE : 0;
+        }
+        if (match.destination() != null) {
+            key.destinationHigh = match.destination().high();
+            key.destinationLow = match.destination().low();
+            key.rest |= match.destination().ipv6() ? FlowKey.IPV6_DESTINATION : 0;
+        }
+        return key;
+    }
+
+    private static long portMask(@Nullable PortRange ports, int shift) {
+        if (ports == null) {
+            return 0;
+        }
+        return FlowKey.HAS_PORTS | (ports.first() == ports.last() ? 0xffffL << shift : 0);
+    }
+
+    /** A hash of the key's bits under this mask. */
+    long hash(FlowKey key) {
+        long hash = mix(key.sourceHigh & sourceHigh);
+        hash = mix(hash + (key.sourceLow & sourceLow));
+        hash = mix(hash + (key.destinationHigh & destinationHigh));
+        hash = mix(hash + (key.destinationLow & destinationLow));
+        return mix(hash + (key.rest & rest));
+    }
+
+    /** Whether two keys are the same under this mask. */
+    boolean agree(FlowKey one, FlowKey other) {
+        return (((one.sourceHigh ^ other.sourceHigh) & sourceHigh)
+                        | ((one.sourceLow ^ other.sourceLow) & sourceLow)
+                        | ((one.destinationHigh ^ other.destinationHigh) & destinationHigh)
+                        | ((one.destinationLow ^ other.destinationLow) & destinationLow)
+                        | ((one.rest ^ other.rest) & rest))
+                == 0;
+    }
+
+    private static long mix(long value) {
+        long product = value * GOLDEN;
+        return product ^ (product >>> 32);
+    }
+}

@@ -1,0 +1,19 @@
+package io.tactus.dataplane.classify;
+
+import org.jspecify.annotations.Nullable;
+
+/** What a packet must have to match a rule. A null field matches anything. */
+public record Match(
+        @Nullable Integer protocol,
+        @Nullable Prefix source,
+        @Nullable Prefix destination,
+        @Nullable PortRange sourcePorts,
+        @Nullable PortRange destinationPorts,
+        @Nullable Integer dscp) {
+    public static final Match ANY = new Match(null, null, null, null, null, null);
+
+    /** Everything bound for a prefix. */
+    public static Match to(Prefix destination) {
+        return new Match(null, null, destination, null, null, null);
+    }
+}

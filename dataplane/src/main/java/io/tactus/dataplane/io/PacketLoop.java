@@ -1,0 +1,152 @@
+package io.tactus.dataplane.io;
+
+import io.netty.channel.ChannelPromise;
+import io.netty.channel.DefaultChannelPromise;
+import io.netty.channel.ManualIoEventLoop;
+import io.netty.util.concurrent.FastThreadLocalThread;
+import io.tactus.dataplane.io.device.Addresses;
+import io.tactus.dataplane.io.device.Device;
+import io.tactus.dataplane.io.device.NioTransport;
+import io.tactus.dataplane.io.device.Transport;
+import io.tactus.dataplane.io.device.UdpDevice;
+import io.tactus.dataplane.io.linux.LinuxTransport;
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.stats.Ledger;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+
+/**
+ * A thread that owns some nodes. It takes turns between Netty's event loop, which reads their sockets, and their
+ * duties, and sleeps until the sooner of a packet and a due time. Other threads reach the nodes through {@link #call}.
+ */
+public final class PacketLoop implements AutoCloseable {
+    private static final long LONGEST_SLEEP_NANOS = 1_000_000_000;
+
+    private final Transport transport = LinuxTransport.isAvailable() ? new LinuxTransport() : new NioTransport();
+    private final PacketBatch readBatch = new PacketBatch();
+    private final List<Duty> duties = new ArrayList<>();
+    private final Consumer<Throwable> onFailure;
+    private final Thread thread;
+    private final ManualIoEventLoop events;
+
+    /** Starts the thread. A failure on it is reported once or more, and the owner should then close it. */
+    public PacketLoop(String name, Consumer<Throwable> onFailure) {
+        this.onFailure = onFailure;
+        events = new ManualIoEventLoop(null, transport.ioHandlers());
+        thread = new FastThreadLocalThread(this::cycle, name);
+        thread.setDaemon(true);
+        events.setOwningThread(thread);
+        thread.start();
+    }
+
+    /** The clock that live nodes run on. */
+    public static long nowNanos() {
+        return System.nanoTime();
+    }
+
+    /** Says which path packets take. */
+    public String describe() throws IOException {
+        return call(transport::description);
+    }
+
+    /** Runs a task between two turns of the loop, and waits for its result. */
+    public <T> T call(Callable<T> task) throws IOException {
+        try {
+            return events.submit(task).get();
+        } catch (InterruptedException e) {
+            Thread.currentThread().interrupt();
+            throw new IOException("interrupted", e);
+        } catch (ExecutionException e) {
+            if (e.getCause() instanceof IOException cause) {
+                throw cause;
+            }
+            throw new IllegalStateException(e.getCause());
+        }
+    }
+
+    /** Runs a task between two turns of the loop, and waits for it. */
+    public void run(Runnable task) throws IOException {
+        call(() -> {
+            task.run();
+            return true;
+        });
+    }
+
+    Transport transport() {
+        return transport;
+    }
+
+    /** On the loop: binds a UDP socket, or says what to do about it. */
+    UdpDevice bind(InetSocketAddress local) throws IOException {
+        if (local.isUnresolved()) {
+            throw new IOException("cannot find the host " + local.getHostString());
+        }
+        try {
+            return transport.bind(local);
+        } catch (IOException e) {
+            String cause = String.valueOf(e.getMessage());
+            String cure = cause.contains("in use")
+                    ? "Stop the program that has it, or choose another port"
+                    : "Use an address of this host and a port from 1024 up, and run other hosts' nodes there with --node";
+            throw new IOException("cannot bind " + Addresses.text(local) + ": " + cause + ". " + cure, e);
+        }
+    }
+
+    /** On the loop: runs a duty on every turn from now on. */
+    void add(Duty duty) {
+        duties.add(duty);
+    }
+
+    /** On the loop: makes a channel of a device, with a pipeline that ends at the receiver. */
+    DeviceChannel register(Device device, Ledger ledger, BatchHandler.Receiver receiver) throws IOException {
+        DeviceChannel channel = new DeviceChannel(device, readBatch, ledger);
+        channel.pipeline().addLast(new BatchHandler(receiver, onFailure));
+        ChannelPromise registered = new DefaultChannelPromise(channel, events);
+        channel.unsafe().register(events, registered);
+        Throwable failure = registered.cause();
+        if (failure != null) {
+            throw new IOException("cannot watch a socket: " + failure.getMessage(), failure);
+        }
+        return channel;
+    }
+
+    private void cycle() {
+        transport.prepareThread();
+        while (!events.isTerminated()) {
+            try {
+                turn();
+            } catch (RuntimeException | Error e) {
+                // The nodes' state is in doubt, but the owner's calls must still be answered.
+                duties.clear();
+                onFailure.accept(e);
+            }
+        }
+    }
+
+    private void turn() {
+        long nowNanos = System.nanoTime();
+        long dueNanos = nowNanos + LONGEST_SLEEP_NANOS;
+        for (int i = 0; i < duties.size(); i++) {
+            long waitNanos = duties.get(i).run(nowNanos);
+            if (waitNanos < dueNanos - nowNanos) {
+                dueNanos = nowNanos + waitNanos;
+            }
+            nowNanos = System.nanoTime();
+        }
+        // To Netty, zero means for ever and a negative wait means a poll.
+        events.run(dueNanos - nowNanos > 0 ? dueNanos - nowNanos : -1);
+    }
+
+    @Override
+    public void close() {
+        events.shutdownGracefully(0, 0, TimeUnit.SECONDS)
+                .awaitUninterruptibly(LONGEST_SLEEP_NANOS, TimeUnit.NANOSECONDS);
+    }
+}

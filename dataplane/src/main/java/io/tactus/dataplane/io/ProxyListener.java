@@ -1,0 +1,104 @@
+package io.tactus.dataplane.io;
+
+import io.tactus.dataplane.classify.FlowKey;
+import io.tactus.dataplane.io.device.Addresses;
+import io.tactus.dataplane.io.device.UdpDevice;
+import io.tactus.dataplane.node.Ingress;
+import io.tactus.dataplane.node.Lane;
+import io.tactus.dataplane.packet.Endpoint;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.concurrent.ThreadLocalRandom;
+
+/** The clients' side of a proxy. Each client gets a session, which its packets carry there and its replies back. */
+final class ProxyListener implements Port {
+    private static final class Client {
+        final Endpoint address;
+        final long session;
+
+        Client(Endpoint address, long session) {
+            this.address = address;
+            this.session = session;
+        }
+    }
+
+    private final Map<Endpoint, Client> byAddress = new HashMap<>();
+    private final Sessions<Client> sessions = new Sessions<>(client -> byAddress.remove(client.address));
+    private final Sessions.Sender replier = this::reply;
+    private final FlowKey key = new FlowKey();
+    private final Endpoint target;
+    private final int index;
+    private final Ingress ingress;
+    private final DeviceChannel channel;
+    private final InetSocketAddress local;
+
+    /** It starts anywhere, so that after a restart a new client does not get an old one's replies. */
+    private int serial = ThreadLocalRandom.current().nextInt();
+
+    ProxyListener(PacketLoop loop, PortBinding.Listen binding, Ingress ingress, Ledger ledger) throws IOException {
+        this.ingress = ingress;
+        index = binding.index();
+        target = Addresses.toEndpoint(
+                binding.target().isUnresolved()
+                        ? new InetSocketAddress(binding.target().getPort())
+                        : binding.target());
+        UdpDevice socket = loop.bind(binding.listen());
+        local = socket.localAddress();
+        channel = loop.register(socket, ledger, this::receive);
+    }
+
+    private void receive(PacketBatch batch, long nowNanos) {
+        Client client = byAddress.get(batch.peer());
+        if (client == null) {
+            client = admit(batch.peer().copy());
+        }
+        sessions.touch(client);
+        key.set(client.address, target);
+        Lane lane = ingress.classify(0, key);
+        for (int i = 0; i < batch.size(); i++) {
+            batch.get(i).session = client.session;
+            ingress.accept(batch.get(i), lane, nowNanos);
+        }
+    }
+
+    private Client admit(Endpoint address) {
+        long session;
+        do {
+            session = Sessions.of(index, address.port, serial++);
+        } while (sessions.use(session) != null);
+        Client client = new Client(address, session);
+        sessions.add(session, client);
+        byAddress.put(address, client);
+        return client;
+    }
+
+    @Override
+    public void send(PacketBatch batch) {
+        sessions.scatter(batch, replier);
+    }
+
+    private void reply(long session, PacketBatch batch) {
+        Client client = sessions.use(session);
+        if (client == null) {
+            batch.fail(0, batch.size(), Verdict.UNKNOWN_CLIENT);
+        } else {
+            batch.peer().set(client.address);
+            channel.send(batch);
+        }
+    }
+
+    @Override
+    public String description() {
+        return "listens on " + Addresses.text(local);
+    }
+
+    @Override
+    public void close() {
+        channel.closeNow();
+    }
+}

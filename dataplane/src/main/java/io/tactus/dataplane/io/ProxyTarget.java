@@ -1,0 +1,89 @@
+package io.tactus.dataplane.io;
+
+import io.tactus.dataplane.classify.FlowKey;
+import io.tactus.dataplane.io.device.Addresses;
+import io.tactus.dataplane.node.Ingress;
+import io.tactus.dataplane.node.Lane;
+import io.tactus.dataplane.packet.Endpoint;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+
+/** The server's side of a proxy. Each client has a socket of its own here, so the server can tell them apart. */
+final class ProxyTarget implements Port {
+    private final Sessions<Client> sessions = new Sessions<>(client -> client.channel.closeNow());
+    private final Sessions.Sender forwarder = this::forward;
+    private final PacketLoop loop;
+    private final InetSocketAddress target;
+    private final Ingress ingress;
+    private final Ledger ledger;
+
+    private final class Client {
+        final DeviceChannel channel;
+        private final long session;
+        private final Lane replies;
+
+        Client(long session) throws IOException {
+            this.session = session;
+            // Only the client's port crosses the network, not its address.
+            Endpoint client = new Endpoint();
+            client.port = Sessions.clientPort(session);
+            FlowKey key = new FlowKey();
+            key.set(Addresses.toEndpoint(target), client);
+            replies = ingress.classify(Sessions.listener(session), key);
+            channel = loop.register(loop.transport().connect(target), ledger, this::receive);
+        }
+
+        private void receive(PacketBatch batch, long nowNanos) {
+            sessions.touch(this);
+            for (int i = 0; i < batch.size(); i++) {
+                batch.get(i).session = session;
+                ingress.accept(batch.get(i), replies, nowNanos);
+            }
+        }
+    }
+
+    ProxyTarget(PacketLoop loop, InetSocketAddress target, Ingress ingress, Ledger ledger) throws IOException {
+        if (target.isUnresolved()) {
+            throw new IOException("cannot find the target's host, " + target.getHostString());
+        }
+        this.loop = loop;
+        this.target = target;
+        this.ingress = ingress;
+        this.ledger = ledger;
+    }
+
+    @Override
+    public void send(PacketBatch batch) {
+        sessions.scatter(batch, forwarder);
+    }
+
+    private void forward(long session, PacketBatch batch) {
+        if (Sessions.listener(session) >= ingress.routes()) {
+            batch.fail(0, batch.size(), Verdict.MALFORMED);
+            return;
+        }
+        try {
+            Client client = sessions.use(session);
+            if (client == null) {
+                client = new Client(session);
+                sessions.add(session, client);
+            }
+            client.channel.send(batch);
+        } catch (IOException _) {
+            batch.fail(0, batch.size(), Verdict.SEND_FAILED);
+        }
+    }
+
+    @Override
+    public String description() {
+        return "sends to " + Addresses.text(target);
+    }
+
+    @Override
+    public void close() {
+        sessions.clear();
+    }
+}

@@ -1,0 +1,23 @@
+package io.tactus.dataplane.io.device;
+
+import io.netty.channel.IoHandle;
+import io.netty.channel.IoOps;
+import io.tactus.dataplane.packet.PacketBatch;
+import java.io.IOException;
+
+/** A socket or a network device that moves packets in batches and never blocks. Confined to its loop's thread. */
+public interface Device {
+    /** Moves a bounded share of what has arrived into the inbox. An exception means that the device is gone. */
+    void read(Inbox inbox) throws IOException;
+
+    /** Sends the packets' wire bytes, and sets the verdict of any that it could not. */
+    void write(PacketBatch batch);
+
+    /** What to register with the event loop to hear that there is something to read. */
+    IoHandle newHandle(Runnable onReadable);
+
+    /** What to ask of that registration. */
+    IoOps readOps();
+
+    void close() throws IOException;
+}

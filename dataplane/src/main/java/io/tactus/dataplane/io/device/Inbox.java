@@ -1,0 +1,64 @@
+package io.tactus.dataplane.io.device;
+
+import io.tactus.dataplane.packet.Endpoint;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import java.util.function.Consumer;
+import org.agrona.DirectBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** Gathers what a device reads into batches from one peer each, and hands them on. */
+public final class Inbox {
+    private final PacketBatch batch;
+    private final Ledger ledger;
+    private final Consumer<PacketBatch> receiver;
+
+    /** The batch is empty between reads, so a loop's inboxes can share one. The receiver takes the packets. */
+    public Inbox(PacketBatch batch, Ledger ledger, Consumer<PacketBatch> receiver) {
+        this.batch = batch;
+        this.ledger = ledger;
+        this.receiver = receiver;
+    }
+
+    /** Says who sent the packets that follow. */
+    public void from(Endpoint peer) {
+        if (!batch.peer().equals(peer)) {
+            flush();
+            batch.peer().set(peer);
+        }
+    }
+
+    /** Adds a packet, for the caller to fill before its next call. Null if there is no memory. */
+    public @Nullable Packet add(int lengthBytes, long arrivalNanos) {
+        if (batch.isFull()) {
+            flush();
+        }
+        Packet packet = ledger.take(lengthBytes, arrivalNanos);
+        if (packet != null) {
+            batch.add(packet);
+        }
+        return packet;
+    }
+
+    /** Adds a packet that holds a copy of these bytes. */
+    public void add(DirectBuffer source, int offset, int lengthBytes, long arrivalNanos) {
+        Packet packet = add(lengthBytes, arrivalNanos);
+        if (packet != null) {
+            packet.buffer.putBytes(packet.offset, source, offset, lengthBytes);
+        }
+    }
+
+    /** Counts something that could not be made into packets. */
+    public void malformed() {
+        ledger.refuse(Verdict.MALFORMED);
+    }
+
+    public void flush() {
+        if (batch.size() > 0) {
+            receiver.accept(batch);
+            batch.clear();
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package io.tactus.dataplane.io.device;
+
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.nio.NioIoHandler;
+import java.io.IOException;
+import java.net.Inet6Address;
+import java.net.InetSocketAddress;
+import java.net.StandardProtocolFamily;
+import java.net.StandardSocketOptions;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+
+/** The portable transport: Netty's NIO loop, one datagram to a system call, and timers good to a millisecond. */
+public final class NioTransport implements Transport {
+    private static final int SOCKET_BUFFER_BYTES = 4 << 20;
+
+    private final ByteBuffer scratch = ByteBuffer.allocateDirect(1 << 17);
+
+    @Override
+    public String description() {
+        return "portable NIO: one datagram a system call, no offloads, no TUN";
+    }
+
+    @Override
+    public IoHandlerFactory ioHandlers() {
+        return NioIoHandler.newFactory();
+    }
+
+    @Override
+    public void prepareThread() {
+        // The JDK has no say over a thread's timers.
+    }
+
+    @Override
+    public UdpDevice bind(InetSocketAddress local) throws IOException {
+        return open(local, false);
+    }
+
+    @Override
+    public UdpDevice connect(InetSocketAddress remote) throws IOException {
+        return open(remote, true);
+    }
+
+    @Override
+    public Device openTun(TunSettings settings) throws IOException {
+        throw new IOException("a tun port needs 64-bit Linux and Netty's native transport; proxy ports work anywhere");
+    }
+
+    private UdpDevice open(InetSocketAddress address, boolean connect) throws IOException {
+        DatagramChannel channel = DatagramChannel.open(
+                address.getAddress() instanceof Inet6Address
+                        ? StandardProtocolFamily.INET6
+                        : StandardProtocolFamily.INET);
+        try {
+            channel.configureBlocking(false);
+            channel.setOption(StandardSocketOptions.SO_RCVBUF, SOCKET_BUFFER_BYTES);
+            channel.setOption(StandardSocketOptions.SO_SNDBUF, SOCKET_BUFFER_BYTES);
+            return new NioUdp(connect ? channel.connect(address) : channel.bind(address), scratch);
+        } catch (IOException e) {
+            channel.close();
+            throw e;
+        }
+    }
+}

@@ -1,0 +1,114 @@
+package io.tactus.dataplane.io.device;
+
+import static java.util.Objects.requireNonNull;
+
+import io.netty.channel.IoHandle;
+import io.netty.channel.IoOps;
+import io.netty.channel.nio.NioIoOps;
+import io.netty.channel.nio.NioSelectableChannelIoHandle;
+import io.tactus.dataplane.packet.Endpoint;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.PortUnreachableException;
+import java.net.SocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.DatagramChannel;
+import java.nio.channels.SelectionKey;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/** A UDP socket of the JDK's. It allocates only when the peer changes from one datagram to the next. */
+final class NioUdp implements UdpDevice {
+    private static final int MOST_PER_READ = 256;
+
+    private final DatagramChannel channel;
+    private final ByteBuffer scratch;
+    private final UnsafeBuffer scratchView;
+
+    private @Nullable SocketAddress sourceAddress;
+    private Endpoint source = new Endpoint();
+    private final Endpoint destination = new Endpoint();
+    private InetSocketAddress destinationAddress = Addresses.toSocketAddress(destination);
+
+    NioUdp(DatagramChannel channel, ByteBuffer scratch) {
+        this.channel = channel;
+        this.scratch = scratch;
+        scratchView = new UnsafeBuffer(scratch);
+    }
+
+    @Override
+    public void read(Inbox inbox) throws IOException {
+        for (int i = 0; i < MOST_PER_READ; i++) {
+            SocketAddress from;
+            try {
+                from = channel.receive(scratch.clear());
+            } catch (PortUnreachableException _) {
+                continue; // The target is not listening yet.
+            }
+            if (from == null) {
+                return;
+            }
+            if (!from.equals(sourceAddress)) {
+                sourceAddress = from;
+                source = Addresses.toEndpoint((InetSocketAddress) from);
+            }
+            inbox.from(source);
+            inbox.add(scratchView, 0, scratch.position(), System.nanoTime());
+        }
+    }
+
+    @Override
+    public void write(PacketBatch batch) {
+        if (!channel.isConnected() && !batch.peer().equals(destination)) {
+            destination.set(batch.peer());
+            destinationAddress = Addresses.toSocketAddress(destination);
+        }
+        for (int i = 0; i < batch.size(); i++) {
+            // A first failure may only be the news that an earlier datagram found no listener.
+            boolean sentAtOnce = send(batch.get(i));
+            if (!sentAtOnce && !send(batch.get(i))) {
+                batch.get(i).verdict = Verdict.SEND_FAILED;
+            }
+        }
+    }
+
+    private boolean send(Packet packet) {
+        scratchView.putBytes(0, packet.buffer, packet.wireOffset(), packet.wireBytes());
+        scratch.clear().limit(packet.wireBytes());
+        try {
+            int sentBytes = channel.isConnected() ? channel.write(scratch) : channel.send(scratch, destinationAddress);
+            return sentBytes == packet.wireBytes();
+        } catch (IOException _) {
+            return false;
+        }
+    }
+
+    @Override
+    @SuppressWarnings("try") // Netty's handle declares that closing it may throw anything.
+    public IoHandle newHandle(Runnable onReadable) {
+        return new NioSelectableChannelIoHandle<>(channel) {
+            @Override
+            protected void handle(DatagramChannel ready, SelectionKey key) {
+                onReadable.run();
+            }
+        };
+    }
+
+    @Override
+    public IoOps readOps() {
+        return NioIoOps.READ;
+    }
+
+    @Override
+    public InetSocketAddress localAddress() throws IOException {
+        return (InetSocketAddress) requireNonNull(channel.getLocalAddress());
+    }
+
+    @Override
+    public void close() throws IOException {
+        channel.close();
+    }
+}

@@ -1,0 +1,15 @@
+package io.tactus.dataplane.io.device;
+
+import io.tactus.dataplane.classify.Prefix;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * How to set up a TUN device.
+ *
+ * @param name the device's name, or null for the first free {@code tactusN}
+ * @param mtuBytes its MTU
+ * @param addresses its own addresses, with their subnets
+ * @param routes the prefixes that the host should send to it
+ */
+public record TunSettings(@Nullable String name, int mtuBytes, List<Prefix> addresses, List<Prefix> routes) {}

@@ -1,0 +1,125 @@
+package io.tactus.dataplane.io.linux;
+
+import static java.lang.foreign.ValueLayout.JAVA_INT;
+import static java.lang.foreign.ValueLayout.JAVA_LONG;
+
+import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.FunctionDescriptor;
+import java.lang.foreign.Linker;
+import java.lang.foreign.MemoryLayout;
+import java.lang.foreign.MemorySegment;
+import java.lang.invoke.MethodHandle;
+import java.util.Arrays;
+import java.util.Locale;
+import org.agrona.BufferUtil;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * The C library, for one thread. A call returns its result, or minus {@code errno}. Pointers are passed as numbers, so
+ * that nothing is allocated.
+ *
+ * <p>Every function is linked with one signature of five 64-bit arguments. Both supported processors pass those in
+ * registers and ignore the ones that a function does not take, and one signature means one stub to generate at start-up.
+ */
+@SuppressWarnings({"restricted", "EnumOrdinal"})
+final class Libc {
+    static final int EPERM = 1;
+    static final int ENOENT = 2;
+    static final int EINTR = 4;
+    static final int EIO = 5;
+    static final int EAGAIN = 11;
+    static final int EACCES = 13;
+    static final int EBUSY = 16;
+    static final int EEXIST = 17;
+    static final int ENODEV = 19;
+    static final int EINVAL = 22;
+    static final int EMSGSIZE = 90;
+    static final int ECONNREFUSED = 111;
+
+    static final int AF_INET = 2;
+    static final int AF_INET6 = 10;
+    static final int NONBLOCK = 0x800;
+    static final int CLOEXEC = 0x80000;
+
+    private static final Linker LINKER = Linker.nativeLinker();
+    private static final MemoryLayout STATE = Linker.Option.captureStateLayout();
+    private static final long ERRNO = STATE.byteOffset(MemoryLayout.PathElement.groupElement("errno"));
+    private static final MethodHandle CALL = LINKER.downcallHandle(
+            FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
+            Linker.Option.captureCallState("errno"),
+            Linker.Option.firstVariadicArg(1));
+
+    /** The functions in use. All return an int, or a size that fits one. */
+    enum Function {
+        OPEN,
+        CLOSE,
+        READ,
+        WRITE,
+        IOCTL,
+        SOCKET,
+        BIND,
+        CONNECT,
+        GETSOCKNAME,
+        SETSOCKOPT,
+        RECVMMSG,
+        SENDMMSG,
+        PRCTL,
+        CLOCK_GETTIME,
+        IF_NAMETOINDEX
+    }
+
+    private static final MemorySegment[] ADDRESSES = Arrays.stream(Function.values())
+            .map(function -> address(function.name().toLowerCase(Locale.ROOT)))
+            .toArray(MemorySegment[]::new);
+
+    private final MemorySegment state = Arena.global().allocate(STATE);
+
+    private final UnsafeBuffer arguments = allocate(64);
+
+    /** Zeroed native memory, which lives as long as the buffer is reachable. */
+    static UnsafeBuffer allocate(int bytes) {
+        return new UnsafeBuffer(BufferUtil.allocateDirectAligned(bytes, 64));
+    }
+
+    /** A little zeroed memory for the arguments of the next call. */
+    UnsafeBuffer arguments() {
+        arguments.setMemory(0, arguments.capacity(), (byte) 0);
+        return arguments;
+    }
+
+    private static MemorySegment address(String name) {
+        return LINKER.defaultLookup().findOrThrow(name);
+    }
+
+    int call(Function function, long first, long second, long third) {
+        return call(function, first, second, third, 0, 0);
+    }
+
+    int call(Function function, long first, long second, long third, long fourth, long fifth) {
+        int result = (int) invoke(ADDRESSES[function.ordinal()], first, second, third, fourth, fifth);
+        return result < 0 ? -state.get(JAVA_INT, ERRNO) : result;
+    }
+
+    /** Returns a result that is not an error, and throws the system's words for one that is. */
+    int check(int result) throws IOException {
+        if (result < 0) {
+            throw new IOException(describe(result));
+        }
+        return result;
+    }
+
+    /** The system's words for minus an {@code errno}. */
+    String describe(int result) {
+        long text = invoke(address("strerror"), -result, 0, 0, 0, 0);
+        return MemorySegment.ofAddress(text).reinterpret(Integer.MAX_VALUE).getString(0);
+    }
+
+    private long invoke(MemorySegment function, long first, long second, long third, long fourth, long fifth) {
+        try {
+            return (long) CALL.invokeExact(function, state, first, second, third, fourth, fifth);
+        } catch (Throwable e) {
+            throw new IllegalStateException("a native call failed", e);
+        }
+    }
+}

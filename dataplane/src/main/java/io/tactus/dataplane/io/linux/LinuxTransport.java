@@ -1,0 +1,58 @@
+package io.tactus.dataplane.io.linux;
+
+import io.netty.channel.IoHandlerFactory;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.tactus.dataplane.io.device.Addresses;
+import io.tactus.dataplane.io.device.Device;
+import io.tactus.dataplane.io.device.Transport;
+import io.tactus.dataplane.io.device.TunSettings;
+import io.tactus.dataplane.io.device.UdpDevice;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.Set;
+
+/** The fast transport: epoll, batched system calls and the kernel's offloads. */
+public final class LinuxTransport implements Transport {
+    private static final int PR_SET_TIMERSLACK = 29;
+
+    private final Libc libc = new Libc();
+    private final UdpReceiver receiver = new UdpReceiver(libc);
+    private final UdpSender sender = new UdpSender(libc);
+
+    /** Whether this machine can run it. */
+    public static boolean isAvailable() {
+        return Set.of("amd64", "aarch64").contains(System.getProperty("os.arch", "")) && Epoll.isAvailable();
+    }
+
+    @Override
+    public String description() {
+        return "Linux native: epoll, recvmmsg/sendmmsg, " + LinuxUdp.describeOffloads(libc) + ", TUN offloads";
+    }
+
+    @Override
+    public IoHandlerFactory ioHandlers() {
+        return EpollIoHandler.newFactory();
+    }
+
+    @Override
+    public void prepareThread() {
+        // By default the kernel may wake a thread 50 µs late, to save power.
+        libc.call(Libc.Function.PRCTL, PR_SET_TIMERSLACK, 1, 0);
+    }
+
+    @Override
+    public UdpDevice bind(InetSocketAddress local) throws IOException {
+        return LinuxUdp.open(libc, Libc.Function.BIND, Addresses.toEndpoint(local), receiver, sender);
+    }
+
+    @Override
+    public UdpDevice connect(InetSocketAddress remote) throws IOException {
+        return LinuxUdp.open(libc, Libc.Function.CONNECT, Addresses.toEndpoint(remote), receiver, sender);
+    }
+
+    @Override
+    public Device openTun(TunSettings settings) throws IOException {
+        return Tun.open(libc, settings);
+    }
+}

@@ -1,0 +1,102 @@
+package io.tactus.dataplane.io.linux;
+
+import static java.nio.ByteOrder.BIG_ENDIAN;
+
+import io.tactus.codec.Checksum;
+import io.tactus.codec.IpHeader;
+import io.tactus.codec.IpParser;
+import io.tactus.codec.Ipv4Header;
+import io.tactus.codec.TcpHeader;
+import io.tactus.codec.UdpHeader;
+import io.tactus.dataplane.io.device.Inbox;
+import io.tactus.dataplane.packet.Packet;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * Does what a TUN device's offloads leave undone: it completes checksums, and cuts a bundle of up to 64 KiB into the
+ * packets that a wire would carry. A scheduler must see those: whole, a bundle would hold a slow link for too long.
+ */
+final class Splitter {
+    private static final int START = VnetHeader.BYTES;
+
+    private final IpParser parser = new IpParser();
+    private final TcpHeader tcp = new TcpHeader();
+    private final UdpHeader udp = new UdpHeader();
+
+    /** Adds the packets of a frame, which starts with a {@link VnetHeader}, to the inbox. */
+    void split(UnsafeBuffer frame, int frameBytes, Inbox inbox, long nowNanos) {
+        int packetBytes = frameBytes - START;
+        boolean partial = (frame.getByte(VnetHeader.FLAGS) & VnetHeader.NEEDS_CHECKSUM) != 0;
+        int transportAt = frame.getChar(VnetHeader.CHECKSUM_START);
+        int checksumAt = transportAt + frame.getChar(VnetHeader.CHECKSUM_OFFSET);
+        int type = frame.getByte(VnetHeader.GSO_TYPE);
+        if (packetBytes < 0 || (partial && checksumAt + 2 > packetBytes)) {
+            inbox.malformed();
+        } else if (type == VnetHeader.GSO_NONE) {
+            if (partial) {
+                int sum = Checksum.sum(frame, START + transportAt, packetBytes - transportAt);
+                frame.putShort(START + checksumAt, (short) Checksum.of(sum), BIG_ENDIAN);
+            }
+            inbox.add(frame, START, packetBytes, nowNanos);
+        } else {
+            segment(frame, packetBytes, type != VnetHeader.GSO_UDP, inbox, nowNanos);
+        }
+    }
+
+    /** The lengths of the headers come from the packet: the frame's own figure is only a hint. */
+    private void segment(UnsafeBuffer frame, int packetBytes, boolean isTcp, Inbox inbox, long nowNanos) {
+        IpHeader ip = parser.parse(frame, START, packetBytes);
+        int segmentBytes = frame.getChar(VnetHeader.SEGMENT_SIZE);
+        if (ip == null || segmentBytes == 0 || !hasTransportHeader(frame, ip, packetBytes, isTcp)) {
+            inbox.malformed();
+            return;
+        }
+        int headerBytes = ip.headerBytes() + (isTcp ? tcp.headerBytes() : UdpHeader.BYTES);
+        int payloadBytes = packetBytes - headerBytes;
+        for (int index = 0, done = 0; index == 0 || done < payloadBytes; index++, done += segmentBytes) {
+            int bytes = Math.min(segmentBytes, payloadBytes - done);
+            Packet packet = inbox.add(headerBytes + bytes, nowNanos);
+            if (packet != null) {
+                packet.buffer.putBytes(packet.offset, frame, START, headerBytes);
+                packet.buffer.putBytes(packet.offset + headerBytes, frame, START + headerBytes + done, bytes);
+                mendIp(ip.wrap(packet.buffer, packet.offset), index, packet.lengthBytes);
+                if (isTcp) {
+                    mendTcp(packet, ip, done, done + bytes == payloadBytes);
+                } else {
+                    udp.wrap(packet.buffer, packet.offset + ip.headerBytes()).datagramBytes(UdpHeader.BYTES + bytes);
+                    putChecksum(packet, ip, UdpHeader.CHECKSUM_OFFSET);
+                }
+            }
+        }
+    }
+
+    private boolean hasTransportHeader(UnsafeBuffer frame, IpHeader ip, int packetBytes, boolean isTcp) {
+        int transportBytes = packetBytes - ip.headerBytes();
+        return isTcp
+                ? ip.protocol() == TcpHeader.PROTOCOL
+                        && tcp.wrap(frame, START + ip.headerBytes()).isValid(transportBytes)
+                : ip.protocol() == UdpHeader.PROTOCOL && transportBytes >= UdpHeader.BYTES;
+    }
+
+    private static void mendIp(IpHeader ip, int index, int packetBytes) {
+        if (ip instanceof Ipv4Header ipv4) {
+            ipv4.identification(ipv4.identification() + index);
+        }
+        ip.resize(packetBytes);
+    }
+
+    private void mendTcp(Packet packet, IpHeader ip, int sentBytes, boolean last) {
+        tcp.wrap(packet.buffer, packet.offset + ip.headerBytes());
+        tcp.sequence(tcp.sequence() + sentBytes);
+        tcp.flags(tcp.flags() & ~(sentBytes == 0 ? 0 : TcpHeader.CWR) & ~(last ? 0 : TcpHeader.FIN | TcpHeader.PSH));
+        putChecksum(packet, ip, TcpHeader.CHECKSUM_OFFSET);
+    }
+
+    private static void putChecksum(Packet packet, IpHeader ip, int checksumOffset) {
+        int at = packet.offset + ip.headerBytes();
+        int transportBytes = packet.lengthBytes - ip.headerBytes();
+        packet.buffer.putShort(at + checksumOffset, (short) ip.pseudoHeaderSum(transportBytes), BIG_ENDIAN);
+        int checksum = Checksum.of(Checksum.sum(packet.buffer, at, transportBytes));
+        packet.buffer.putShort(at + checksumOffset, (short) checksum, BIG_ENDIAN);
+    }
+}

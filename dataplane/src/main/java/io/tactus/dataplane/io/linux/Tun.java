@@ -1,0 +1,106 @@
+package io.tactus.dataplane.io.linux;
+
+import io.tactus.dataplane.io.device.Inbox;
+import io.tactus.dataplane.io.device.TunSettings;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import java.io.IOException;
+import java.util.Objects;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** A TUN device with checksum and segmentation offloads. Only plain, checksummed IP packets are seen above it. */
+final class Tun extends Descriptor {
+    private static final int O_RDWR = 2;
+    private static final long TUNSETIFF = 0x4004_54caL;
+    private static final long TUNSETOFFLOAD = 0x4004_54d0L;
+    private static final int IFF_TUN = 0x0001;
+    private static final int IFF_NO_PI = 0x1000;
+    private static final int IFF_VNET_HDR = 0x4000;
+    private static final int IFF_TUN_EXCL = 0x8000;
+    private static final int NAME_BYTES = 16;
+    private static final int CHECKSUM_AND_TCP_OFFLOADS = 0x01 | 0x02 | 0x04;
+    private static final int UDP_OFFLOADS = 0x20 | 0x40;
+
+    private static final int MOST_READS = 64;
+    private static final int MOST_BYTES = 1 << 18;
+
+    private final UnsafeBuffer frame = Libc.allocate(1 << 17);
+    private final Splitter splitter = new Splitter();
+    private final Coalescer coalescer = new Coalescer();
+    private final Libc libc;
+    private String name = "";
+
+    private Tun(Libc libc, int fd) {
+        super(fd);
+        this.libc = libc;
+    }
+
+    static Tun open(Libc libc, TunSettings settings) throws IOException {
+        UnsafeBuffer path = libc.arguments();
+        path.putStringWithoutLengthAscii(0, "/dev/net/tun");
+        int fd = libc.call(Libc.Function.OPEN, path.addressOffset(), O_RDWR | Libc.NONBLOCK | Libc.CLOEXEC, 0);
+        if (fd < 0) {
+            throw new IOException("cannot open /dev/net/tun: " + libc.describe(fd)
+                    + (fd == -Libc.ENOENT || fd == -Libc.ENODEV
+                            ? ". Run `modprobe tun`, or give the container `--device /dev/net/tun`"
+                            : ". Run as root, or use proxy ports, which need no privileges"));
+        }
+        Tun tun = new Tun(libc, fd);
+        try {
+            tun.create(Objects.requireNonNullElse(settings.name(), "tactus%d"));
+            Netlink.configure(libc, tun.name, settings);
+            return tun;
+        } catch (IOException e) {
+            tun.close();
+            throw e;
+        }
+    }
+
+    private void create(String wanted) throws IOException {
+        UnsafeBuffer request = libc.arguments();
+        request.putStringWithoutLengthAscii(0, wanted);
+        request.putShort(NAME_BYTES, (short) (IFF_TUN | IFF_NO_PI | IFF_VNET_HDR | IFF_TUN_EXCL));
+        int result = libc.call(Libc.Function.IOCTL, fd, TUNSETIFF, request.addressOffset());
+        if (result == -Libc.EPERM) {
+            throw new IOException("creating a TUN device takes CAP_NET_ADMIN. Run as root, give the container"
+                    + " `--cap-add NET_ADMIN`, or use proxy ports, which need no privileges");
+        } else if (result == -Libc.EBUSY) {
+            throw new IOException("a device named " + wanted + " exists already. Give the port another `device`");
+        }
+        libc.check(result);
+        name = request.getStringWithoutLengthAscii(0, NAME_BYTES).replaceFirst("(?s)\0.*", "");
+        // Kernels before 6.2 refuse the UDP offloads.
+        if (libc.call(Libc.Function.IOCTL, fd, TUNSETOFFLOAD, CHECKSUM_AND_TCP_OFFLOADS | UDP_OFFLOADS) < 0) {
+            libc.check(libc.call(Libc.Function.IOCTL, fd, TUNSETOFFLOAD, CHECKSUM_AND_TCP_OFFLOADS));
+        }
+    }
+
+    @Override
+    public void read(Inbox inbox) throws IOException {
+        long nowNanos = System.nanoTime();
+        int totalBytes = 0;
+        for (int i = 0; i < MOST_READS && totalBytes < MOST_BYTES; i++) {
+            int result = libc.call(Libc.Function.READ, fd, frame.addressOffset(), frame.capacity());
+            if (result == -Libc.EAGAIN || result == -Libc.EINTR) {
+                return;
+            } else if (result < 0) {
+                throw new IOException("device " + name + " is gone (" + libc.describe(result)
+                        + "). Start the node again to create it anew");
+            }
+            splitter.split(frame, result, inbox, nowNanos);
+            totalBytes += result;
+        }
+    }
+
+    @Override
+    public void write(PacketBatch batch) {
+        int next = 0;
+        while (next < batch.size()) {
+            int end = coalescer.join(batch, next, frame);
+            if (libc.call(Libc.Function.WRITE, fd, frame.addressOffset(), coalescer.frameBytes()) < 0) {
+                batch.fail(next, end, Verdict.SEND_FAILED);
+            }
+            next = end;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+package io.tactus.dataplane.io.linux;
+
+import io.tactus.dataplane.io.device.Inbox;
+import io.tactus.dataplane.packet.Endpoint;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Reads datagrams with {@code recvmmsg}, and cuts GRO bundles back into the datagrams that were sent. */
+final class UdpReceiver {
+    private static final int MESSAGES = 32;
+
+    /** Holds any datagram or bundle. The extra line keeps the slots' starts out of one cache set. */
+    private static final int SLOT_BYTES = (1 << 16) + 64;
+
+    private final Messages messages = new Messages(MESSAGES);
+    private final UnsafeBuffer data = Libc.allocate(MESSAGES * SLOT_BYTES);
+    private final Endpoint source = new Endpoint();
+    private final Libc libc;
+    private final ArrivalClock clock;
+
+    UdpReceiver(Libc libc) {
+        this.libc = libc;
+        clock = new ArrivalClock(libc);
+        for (int i = 0; i < MESSAGES; i++) {
+            messages.data(i, data.addressOffset() + (long) i * SLOT_BYTES, SLOT_BYTES);
+            messages.lengths(i, SocketAddresses.BYTES, Messages.CONTROL_BYTES);
+        }
+    }
+
+    /** A failure is ignored: on a UDP socket it is the news of an ICMP error, and reading it clears it. */
+    void receive(int fd, Inbox inbox) {
+        int count = libc.call(Libc.Function.RECVMMSG, fd, messages.address(0), MESSAGES, 0, 0);
+        if (count > 0) {
+            clock.read();
+        }
+        for (int i = 0; i < count; i++) {
+            unpack(i, inbox);
+            messages.lengths(i, SocketAddresses.BYTES, Messages.CONTROL_BYTES);
+        }
+    }
+
+    private void unpack(int message, Inbox inbox) {
+        UnsafeBuffer memory = messages.memory;
+        int totalBytes = messages.receivedBytes(message);
+        int segmentBytes = totalBytes;
+        long arrivalNanos = clock.nowNanos();
+        int at = messages.controlAt(message);
+        int end = at + messages.controlBytes(message);
+        for (; at < end; at += ((int) memory.getLong(at) + 7) & ~7) {
+            int level = memory.getInt(at + 8);
+            int type = memory.getInt(at + 12);
+            if (level == LinuxUdp.SOL_UDP && type == LinuxUdp.UDP_GRO) {
+                segmentBytes = memory.getInt(at + Messages.CONTROL_HEADER_BYTES);
+            } else if (level == LinuxUdp.SOL_SOCKET && type == LinuxUdp.SO_TIMESTAMPNS) {
+                arrivalNanos = clock.arrivalNanos(memory, at + Messages.CONTROL_HEADER_BYTES);
+            }
+        }
+        SocketAddresses.read(memory, messages.nameAt(message), source);
+        inbox.from(source);
+        int done = 0;
+        do {
+            inbox.add(data, message * SLOT_BYTES + done, Math.min(segmentBytes, totalBytes - done), arrivalNanos);
+            done += segmentBytes;
+        } while (done < totalBytes);
+    }
+}

@@ -1,0 +1,110 @@
+package io.tactus.dataplane.io.linux;
+
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/** Sends a batch with {@code sendmmsg}, each run of equal datagrams as one GSO bundle. */
+final class UdpSender {
+    private static final int MAX_SEGMENTS = 64;
+    private static final int MAX_BUNDLE_BYTES = 65_507;
+    private static final int DATA_BYTES = 1 << 19;
+    private static final int LARGEST_PACKET_BYTES = 1 << 17;
+
+    private final Messages messages = new Messages(PacketBatch.CAPACITY);
+    private final UnsafeBuffer data = Libc.allocate(DATA_BYTES);
+
+    /** The index in the batch of each message's first packet, and one past the last. */
+    private final int[] firstPacket = new int[PacketBatch.CAPACITY + 1];
+
+    private final Libc libc;
+
+    UdpSender(Libc libc) {
+        this.libc = libc;
+        for (int i = 0; i < PacketBatch.CAPACITY; i++) {
+            int at = messages.controlAt(i);
+            messages.memory.putLong(at, Messages.CONTROL_HEADER_BYTES + Short.BYTES);
+            messages.memory.putInt(at + 8, LinuxUdp.SOL_UDP);
+            messages.memory.putInt(at + 12, LinuxUdp.UDP_SEGMENT);
+        }
+    }
+
+    void send(LinuxUdp socket, PacketBatch batch) {
+        int next = 0;
+        while (next < batch.size()) {
+            next = transmit(socket, batch, stage(socket, batch, next));
+        }
+    }
+
+    /** Copies packets from this one on into messages, while there is room, and returns how many messages. */
+    private int stage(LinuxUdp socket, PacketBatch batch, int from) {
+        int count = 0;
+        int next = from;
+        int used = 0;
+        while (next < batch.size() && used + LARGEST_PACKET_BYTES <= DATA_BYTES) {
+            int end = endOfBundle(socket, batch, next);
+            int start = used;
+            for (int i = next; i < end; i++) {
+                Packet packet = batch.get(i);
+                data.putBytes(used, packet.buffer, packet.wireOffset(), packet.wireBytes());
+                used += packet.wireBytes();
+            }
+            int nameBytes = socket.connected
+                    ? 0
+                    : SocketAddresses.write(messages.memory, messages.nameAt(count), batch.peer(), socket.ipv6);
+            messages.memory.putShort(messages.controlAt(count) + Messages.CONTROL_HEADER_BYTES, (short)
+                    batch.get(next).wireBytes());
+            messages.lengths(count, nameBytes, end - next > 1 ? Messages.CONTROL_HEADER_BYTES + Long.BYTES : 0);
+            messages.data(count, data.addressOffset() + start, used - start);
+            firstPacket[count++] = next;
+            next = end;
+        }
+        firstPacket[count] = next;
+        return count;
+    }
+
+    /** A bundle is datagrams of one size, and perhaps a shorter one to end it. */
+    private static int endOfBundle(LinuxUdp socket, PacketBatch batch, int first) {
+        int segmentBytes = batch.get(first).wireBytes();
+        int end = first + 1;
+        if (segmentBytes == 0 || segmentBytes > socket.maxSegmentBytes) {
+            return end;
+        }
+        int limit = Math.min(batch.size(), first + Math.min(MAX_SEGMENTS, MAX_BUNDLE_BYTES / segmentBytes));
+        while (end < limit && batch.get(end).wireBytes() == segmentBytes) {
+            end++;
+        }
+        boolean shorterFollows =
+                end < limit && batch.get(end).wireBytes() > 0 && batch.get(end).wireBytes() < segmentBytes;
+        return shorterFollows ? end + 1 : end;
+    }
+
+    /** Sends the staged messages, and returns the first packet that is still to be dealt with. */
+    private int transmit(LinuxUdp socket, PacketBatch batch, int count) {
+        int message = 0;
+        boolean retried = false;
+        while (message < count) {
+            int result = libc.call(Libc.Function.SENDMMSG, socket.fd, messages.address(message), count - message);
+            int first = firstPacket[message];
+            int end = firstPacket[message + 1];
+            if (result > 0) {
+                message += result;
+                retried = false;
+            } else if (!retried && (result == -Libc.ECONNREFUSED || result == -Libc.EINTR)) {
+                // A refusal is the news that an earlier datagram found no listener.
+                retried = true;
+            } else if (end - first > 1 && (result == -Libc.EINVAL || result == -Libc.EMSGSIZE || result == -Libc.EIO)) {
+                // The segments are over the underlay's MTU, or (EIO) the device cannot segment at all.
+                socket.maxSegmentBytes =
+                        result == -Libc.EIO ? 0 : batch.get(first).wireBytes() - 1;
+                return first;
+            } else {
+                batch.fail(first, end, Verdict.SEND_FAILED);
+                message++;
+                retried = false;
+            }
+        }
+        return firstPacket[count];
+    }
+}

@@ -1,0 +1,133 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.codec.VtrsHeader;
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import io.tactus.dataplane.vtrs.Conditioner;
+import io.tactus.dataplane.vtrs.Shaper;
+
+/** Lets classified packets into the network: it counts, meters, stamps and shapes them, and writes their header. */
+final class Entry implements Duty {
+    private final VtrsHeader header = new VtrsHeader();
+    private final Egresses egresses;
+    private final Ledger ledger;
+    private final Shaper shaper;
+    private final Backlog[] shaping;
+    private final int[] firstEgress;
+    private final int overheadBytes;
+    private final long quantumNanos;
+
+    Entry(NodeConfig config, Egresses egresses, Ledger ledger) {
+        this.egresses = egresses;
+        this.ledger = ledger;
+        shaper = new Shaper(config.flows().size());
+        shaping = config.flows().stream()
+                .map(flow -> new Backlog(flow.start() == null ? 0 : flow.start().shaperBytes()))
+                .toArray(Backlog[]::new);
+        firstEgress = config.flows().stream().mapToInt(NodeConfig.Flow::egress).toArray();
+        overheadBytes = config.overheadBytes();
+        quantumNanos = config.quantumNanos();
+    }
+
+    void accept(Packet packet, Lane lane, long nowNanos) {
+        packet.entryNanos = packet.arrivalNanos;
+        packet.chargedBytes = packet.lengthBytes + overheadBytes;
+        Lane.Reservation reservation = lane.reservation;
+        if (reservation == null) {
+            acceptBestEffort(packet, lane, nowNanos);
+        } else if (packet.lengthBytes > lane.maxPacketBytes) {
+            ledger.oversize(reservation.localFlow());
+            acceptBestEffort(packet, reservation.bestEffort(), nowNanos);
+        } else {
+            acceptReserved(packet, lane, reservation, nowNanos);
+        }
+    }
+
+    private void acceptBestEffort(Packet packet, Lane lane, long nowNanos) {
+        ledger.entered(packet);
+        if (packet.lengthBytes > lane.maxPacketBytes) {
+            ledger.drop(packet, Verdict.TOO_BIG);
+        } else {
+            send(packet, lane, nowNanos);
+        }
+    }
+
+    private void acceptReserved(Packet packet, Lane lane, Lane.Reservation reservation, long nowNanos) {
+        packet.flow = reservation.flow();
+        packet.localFlow = reservation.localFlow();
+        packet.rateBps = reservation.rateBps();
+        packet.reserved = true;
+        ledger.entered(packet);
+        boolean conforms = reservation.bucket().tryTake(packet.chargedBytes, packet.entryNanos);
+        if (!conforms) {
+            ledger.excess(packet.localFlow);
+        }
+        Conditioner conditioner = reservation.conditioner();
+        if (conditioner == null) {
+            send(packet, lane, nowNanos);
+        } else if (conforms || reservation.excess() == Excess.SHAPE) {
+            shape(packet, lane, conditioner, nowNanos);
+        } else if (reservation.excess() == Excess.BORROW) {
+            packet.reserved = false;
+            send(packet, lane, nowNanos);
+        } else {
+            ledger.drop(packet, Verdict.EXCESS);
+        }
+    }
+
+    private void shape(Packet packet, Lane lane, Conditioner conditioner, long nowNanos) {
+        if (!shaping[packet.localFlow].hasRoomFor(packet)) {
+            ledger.drop(packet, Verdict.BUFFER_FULL);
+            return;
+        }
+        conditioner.stamp(packet);
+        if (packet.stampNanos - nowNanos <= quantumNanos && !shaper.holds(packet.localFlow)) {
+            send(packet, lane, nowNanos);
+        } else {
+            writeHeader(packet, lane.path);
+            shaping[packet.localFlow].add(packet);
+            shaper.add(packet);
+        }
+    }
+
+    private void send(Packet packet, Lane lane, long nowNanos) {
+        writeHeader(packet, lane.path);
+        egresses.offer(lane.path[0], packet, nowNanos);
+    }
+
+    /** Writes all but the times, which each link sets as the packet leaves. */
+    private void writeHeader(Packet packet, int[] path) {
+        if (path.length == 1) {
+            return;
+        }
+        packet.headerBytes = VtrsHeader.bytesFor(path.length - 1);
+        header.wrap(packet.buffer, packet.wireOffset())
+                .init(packet.reserved, packet.generated ? VtrsHeader.GENERATED : 0, path.length - 1);
+        header.rateBps(packet.reserved ? packet.rateBps : 0);
+        header.adjustmentNanos(packet.adjustmentNanos);
+        header.session(packet.session);
+        header.flow(packet.flow);
+        header.sequence(packet.sequence);
+        for (int hop = 1; hop < path.length; hop++) {
+            header.path(hop - 1, path[hop]);
+        }
+    }
+
+    @Override
+    public long run(long nowNanos) {
+        while (shaper.waitNanos(nowNanos) <= quantumNanos) {
+            Packet packet = shaper.remove();
+            shaping[packet.localFlow].remove(packet);
+            egresses.offer(firstEgress[packet.localFlow], packet, nowNanos);
+        }
+        return shaper.waitNanos(nowNanos);
+    }
+
+    void stop() {
+        while (shaper.waitNanos(0) != IDLE) {
+            ledger.drop(shaper.remove(), Verdict.SHUTDOWN);
+        }
+    }
+}

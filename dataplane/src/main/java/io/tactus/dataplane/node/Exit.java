@@ -1,0 +1,13 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Packet;
+
+/** What follows an egress's token clock. Running it sends on whatever has been given to it and is due. */
+interface Exit extends Duty {
+    /** Takes a packet whose departure time is set. */
+    void leave(Packet packet, long nowNanos);
+
+    /** Drops what it still holds. */
+    void stop();
+}

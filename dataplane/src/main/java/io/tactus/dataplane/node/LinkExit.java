@@ -1,0 +1,117 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.codec.Hello;
+import io.tactus.codec.VtrsHeader;
+import io.tactus.dataplane.pace.DelayLine;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import io.tactus.dataplane.vtrs.Neighbour;
+import io.tactus.dataplane.vtrs.Stamps;
+import org.jspecify.annotations.Nullable;
+
+/** A link's way out: it moves the stamps on, emulates the delay, and sends hellos, which skip the queue and delay. */
+final class LinkExit implements Exit {
+    private final PacketBatch batch = new PacketBatch();
+    private final VtrsHeader header = new VtrsHeader();
+    private final Hello hello = new Hello();
+    private final String peer;
+    private final long stampAdvanceNanos;
+    private final @Nullable DelayLine delay;
+    private final Neighbour neighbour;
+    private final Outlet outlet;
+    private final Ledger ledger;
+    private final Packet helloPacket = Packet.standalone(Hello.BYTES);
+
+    LinkExit(NodeConfig.Egress config, Neighbour neighbour, Outlet outlet, Ledger ledger) {
+        this.neighbour = neighbour;
+        this.outlet = outlet;
+        this.ledger = ledger;
+        peer = config.name();
+        stampAdvanceNanos = config.stampAdvanceNanos();
+        delay = config.emulatedDelayNanos() > 0 ? new DelayLine(config.emulatedDelayNanos()) : null;
+    }
+
+    Neighbour neighbour() {
+        return neighbour;
+    }
+
+    LinkStatus status(long nowNanos) {
+        return new LinkStatus(peer, neighbour.state(nowNanos), neighbour.latencyNanos());
+    }
+
+    @Override
+    public void leave(Packet packet, long nowNanos) {
+        header.wrap(packet.buffer, packet.wireOffset()).entryNanos(packet.entryNanos);
+        if (packet.reserved) {
+            Stamps.depart(packet, stampAdvanceNanos);
+            header.stampNanos(packet.stampNanos);
+        }
+        if (delay == null) {
+            add(packet, nowNanos);
+        } else {
+            delay.add(packet);
+        }
+    }
+
+    @Override
+    public long run(long nowNanos) {
+        long waitNanos = IDLE;
+        if (delay != null) {
+            for (Packet packet = delay.poll(nowNanos); packet != null; packet = delay.poll(nowNanos)) {
+                add(packet, nowNanos);
+            }
+            waitNanos = delay.waitNanos(nowNanos);
+        }
+        flush();
+        greet(nowNanos);
+        return Math.min(waitNanos, neighbour.waitNanos(nowNanos));
+    }
+
+    @Override
+    public void stop() {
+        if (delay != null) {
+            for (Packet packet = delay.evict(); packet != null; packet = delay.evict()) {
+                ledger.drop(packet, Verdict.SHUTDOWN);
+            }
+        }
+    }
+
+    private void add(Packet packet, long nowNanos) {
+        if (batch.size() == 0) {
+            // A hello that is due goes first: the peer needs it to read the times in what follows.
+            greet(nowNanos);
+        }
+        batch.add(packet);
+        if (batch.isFull()) {
+            flush();
+        }
+    }
+
+    private void greet(long nowNanos) {
+        if (neighbour.waitNanos(nowNanos) <= 0) {
+            neighbour.write(hello.wrap(helloPacket.buffer, 0), nowNanos);
+            helloPacket.departureNanos = nowNanos;
+            batch.add(helloPacket);
+            outlet.send(batch);
+            batch.clear();
+        }
+    }
+
+    private void flush() {
+        if (batch.size() == 0) {
+            return;
+        }
+        outlet.send(batch);
+        for (int i = 0; i < batch.size(); i++) {
+            Packet packet = batch.get(i);
+            if (packet.verdict == Verdict.PASS) {
+                ledger.forwarded(packet);
+            } else {
+                ledger.drop(packet, packet.verdict);
+            }
+        }
+        batch.clear();
+    }
+}

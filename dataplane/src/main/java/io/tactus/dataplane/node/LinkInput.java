@@ -1,0 +1,70 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.codec.Hello;
+import io.tactus.codec.VtrsHeader;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import io.tactus.dataplane.vtrs.Neighbour;
+
+/** A link's way in: it takes hellos, and reads each packet's header into this node's terms. */
+public final class LinkInput {
+    private final VtrsHeader header = new VtrsHeader();
+    private final Hello hello = new Hello();
+    private final Neighbour neighbour;
+    private final Egresses egresses;
+    private final Ledger ledger;
+    private final int overheadBytes;
+
+    LinkInput(NodeConfig config, Neighbour neighbour, Egresses egresses, Ledger ledger) {
+        this.neighbour = neighbour;
+        this.egresses = egresses;
+        this.ledger = ledger;
+        overheadBytes = config.overheadBytes();
+    }
+
+    /** Takes a datagram from the neighbour. */
+    public void accept(Packet packet, long nowNanos) {
+        if (header.wrap(packet.buffer, packet.offset).isValid(packet.lengthBytes)) {
+            forward(packet, nowNanos);
+        } else if (hello.wrap(packet.buffer, packet.offset).isValid(packet.lengthBytes)) {
+            neighbour.read(hello, packet.arrivalNanos);
+            ledger.dismiss(packet);
+        } else {
+            ledger.reject(packet, Verdict.MALFORMED);
+        }
+    }
+
+    private void forward(Packet packet, long nowNanos) {
+        if (!neighbour.isKnown()) {
+            ledger.reject(packet, Verdict.LINK_DOWN);
+            return;
+        }
+        int egress = header.takeEgress();
+        if (egress >= egresses.count() || egresses.isPort(egress) != header.isAtEnd()) {
+            ledger.reject(packet, Verdict.MALFORMED);
+            return;
+        }
+        int headerBytes = header.headerBytes();
+        packet.offset += headerBytes;
+        packet.lengthBytes -= headerBytes;
+        packet.headerBytes = header.isAtEnd() ? 0 : headerBytes;
+        packet.chargedBytes = packet.lengthBytes + overheadBytes;
+        packet.generated = (header.flags() & VtrsHeader.GENERATED) != 0;
+        packet.session = header.session();
+        packet.flow = header.flow();
+        packet.sequence = header.sequence();
+        packet.entryNanos = neighbour.clock().toLocal(header.entryNanos());
+        packet.reserved = header.isReserved();
+        if (packet.reserved) {
+            packet.rateBps = header.rateBps();
+            packet.adjustmentNanos = header.adjustmentNanos();
+            packet.stampNanos = neighbour.clock().toLocal(header.stampNanos());
+        }
+        if (egresses.identify(egress, packet)) {
+            egresses.offer(egress, packet, nowNanos);
+        } else {
+            ledger.reject(packet, Verdict.UNKNOWN_FLOW);
+        }
+    }
+}

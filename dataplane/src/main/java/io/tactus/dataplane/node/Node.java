@@ -1,0 +1,113 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.codec.VtrsHeader;
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketPool;
+import io.tactus.dataplane.stats.DelayHistogram;
+import io.tactus.dataplane.stats.FlowStats;
+import io.tactus.dataplane.stats.Ledger;
+import io.tactus.dataplane.vtrs.Neighbour;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.IntFunction;
+import java.util.stream.Stream;
+
+/** One router. Confined to one thread, which feeds it packets and runs it as a {@link Duty}. */
+public final class Node implements Duty {
+    private static final long PACKET_MEMORY_BYTES = 1L << 30;
+
+    private final String name;
+    private final Ledger ledger;
+    private final Egresses egresses;
+    private final Entry entry;
+    private final List<Ingress> ports;
+    private final List<LinkInput> linkInputs = new ArrayList<>();
+    private final List<LinkExit> linkExits = new ArrayList<>();
+
+    /**
+     * Builds a node.
+     *
+     * @param outlets the outlet of each egress
+     * @param incarnation not zero, and different each time that the node starts
+     */
+    public Node(NodeConfig config, IntFunction<Outlet> outlets, long incarnation, long nowNanos) {
+        name = config.name();
+        ledger = newLedger(config);
+        List<Exit> exits = new ArrayList<>();
+        for (int i = 0; i < config.egresses().size(); i++) {
+            if (i < config.ports().size()) {
+                exits.add(new PortExit(outlets.apply(i), ledger));
+            } else {
+                Neighbour neighbour = new Neighbour(config.topology(), incarnation, nowNanos);
+                linkExits.add(new LinkExit(config.egresses().get(i), neighbour, outlets.apply(i), ledger));
+                exits.add(linkExits.getLast());
+            }
+        }
+        egresses = new Egresses(config, exits, ledger, nowNanos);
+        entry = new Entry(config, egresses, ledger);
+        ports = Ingress.allOf(config, entry, ledger, nowNanos);
+        for (LinkExit exit : linkExits) {
+            linkInputs.add(new LinkInput(config, exit.neighbour(), egresses, ledger));
+        }
+    }
+
+    private static Ledger newLedger(NodeConfig config) {
+        int ports = config.ports().size();
+        int ending = (int)
+                config.flows().stream().filter(flow -> flow.egress() < ports).count();
+        List<FlowStats> flows = config.flows().stream()
+                .map(flow -> new FlowStats(
+                        flow.id(), flow.promiseNanos(), flow.egress() < ports ? new DelayHistogram(ending) : null))
+                .toList();
+        FlowStats bestEffort =
+                new FlowStats(Packet.NO_FLOW, FlowStats.NO_PROMISE, ports > 0 ? new DelayHistogram(1) : null);
+        int longestPath = Stream.concat(
+                        config.ports().stream()
+                                .flatMap(port -> port.routes().stream())
+                                .map(NodeConfig.Route::path),
+                        config.flows().stream()
+                                .map(flow -> flow.start() == null
+                                        ? List.of()
+                                        : flow.start().path()))
+                .mapToInt(List::size)
+                .max()
+                .orElse(0);
+        int headroomBytes = longestPath > 1 ? VtrsHeader.bytesFor(longestPath - 1) : 0;
+        return new Ledger(new PacketPool(headroomBytes, PACKET_MEMORY_BYTES), flows, bestEffort);
+    }
+
+    public String name() {
+        return name;
+    }
+
+    /** Where arriving packets are taken from, and where the counts are. */
+    public Ledger ledger() {
+        return ledger;
+    }
+
+    public Ingress port(int port) {
+        return ports.get(port);
+    }
+
+    /** The receiving side of the link that this egress sends on. */
+    public LinkInput link(int egress) {
+        return linkInputs.get(egress - ports.size());
+    }
+
+    @Override
+    public long run(long nowNanos) {
+        long waitNanos = entry.run(nowNanos);
+        return Math.min(waitNanos, egresses.run(nowNanos));
+    }
+
+    public List<LinkStatus> links(long nowNanos) {
+        return linkExits.stream().map(exit -> exit.status(nowNanos)).toList();
+    }
+
+    /** Drops all that waits. */
+    public void stop(long nowNanos) {
+        entry.stop();
+        egresses.stop(nowNanos);
+    }
+}

@@ -1,0 +1,106 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.dataplane.classify.Match;
+import io.tactus.dataplane.classify.Prefix;
+import io.tactus.dataplane.schedule.Discipline;
+import io.tactus.dataplane.schedule.SchedulerSetup;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * All that a node is told.
+ *
+ * @param name the node's name
+ * @param overheadBytes added to each packet's length wherever a rate is charged
+ * @param quantumNanos how far ahead of their times packets may be sent
+ * @param topology a hash of the nodes, ports and links, which neighbours must share
+ * @param ports the ways in; port i leaves by egress i
+ * @param egresses those of the ports, then those of the links
+ * @param flows the flows that start here, end here, or cross a stateful egress here
+ */
+public record NodeConfig(
+        String name,
+        int overheadBytes,
+        long quantumNanos,
+        int topology,
+        List<Port> ports,
+        List<Egress> egresses,
+        List<Flow> flows) {
+
+    /**
+     * A way in.
+     *
+     * @param routes where its packets can go
+     * @param ownPrefixes the addresses behind it, which are routed nowhere
+     */
+    public record Port(List<Route> routes, List<Prefix> ownPrefixes) {}
+
+    /**
+     * The way to another port.
+     *
+     * @param path the egress to take at each node, this one first
+     * @param mtuBytes the largest packet that the other port takes
+     * @param prefixes the addresses behind the other port
+     */
+    public record Route(List<Integer> path, int mtuBytes, List<Prefix> prefixes) {}
+
+    /**
+     * A way out.
+     *
+     * @param name the port, or the node at the link's far end
+     * @param discipline its scheduler
+     * @param setup what that is built from
+     * @param bufferBytes the most that may wait in each slot
+     * @param stampAdvanceNanos Ψ + π, with the allowance for a live hop
+     * @param emulatedDelayNanos how long a link holds each packet
+     */
+    public record Egress(
+            String name,
+            Discipline discipline,
+            SchedulerSetup setup,
+            List<Long> bufferBytes,
+            long stampAdvanceNanos,
+            long emulatedDelayNanos) {}
+
+    /**
+     * A flow, as this node sees it.
+     *
+     * @param id its number in the whole network
+     * @param egress the egress that it takes here
+     * @param slot its slot there, if that egress is stateful
+     * @param rateBps r
+     * @param maxPacketBytes its largest packet, without the overhead
+     * @param promiseNanos the delay past which a packet is late
+     * @param start present where the flow enters the network
+     */
+    public record Flow(
+            int id,
+            int egress,
+            int slot,
+            long rateBps,
+            int maxPacketBytes,
+            long promiseNanos,
+            @Nullable Start start) {}
+
+    /**
+     * How a flow enters the network.
+     *
+     * @param port the port that it comes in by
+     * @param route the route of that port that its packets would otherwise take
+     * @param match which of those packets are its own
+     * @param path the egress to take at each node, this one first
+     * @param burstBytes σ
+     * @param statelessHops h; a flow with none is not shaped
+     * @param excess what happens to a shaped flow's packets over its rate and burst
+     * @param shaperBytes the most that may wait to be shaped
+     */
+    public record Start(
+            int port,
+            int route,
+            Match match,
+            List<Integer> path,
+            long burstBytes,
+            int statelessHops,
+            Excess excess,
+            long shaperBytes) {}
+}

@@ -1,0 +1,12 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.dataplane.packet.PacketBatch;
+
+/** Where an egress's packets go: a socket, a device or a simulated wire. */
+public interface Outlet {
+    /**
+     * Sends each packet's wire bytes before returning, and sets the {@link
+     * io.tactus.dataplane.packet.Packet#verdict} of any that it could not. The packets stay the caller's.
+     */
+    void send(PacketBatch batch);
+}

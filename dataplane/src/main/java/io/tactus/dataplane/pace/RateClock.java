@@ -1,0 +1,59 @@
+package io.tactus.dataplane.pace;
+
+/**
+ * A time that moves on by L/r for each packet. It carries the fraction of a nanosecond, so rounding never builds up.
+ * It may wrap around: compare readings by their difference.
+ */
+public final class RateClock {
+    private final long rateBps;
+    private long nanos;
+
+    /** In units of 1/r nanoseconds. */
+    private long fraction;
+
+    public RateClock(long rateBps) {
+        this.rateBps = rateBps;
+    }
+
+    /** The reading, rounded down. */
+    public long nanos() {
+        return nanos;
+    }
+
+    public void set(long nanos) {
+        this.nanos = nanos;
+        fraction = 0;
+    }
+
+    /** Takes the later of its reading and this time. */
+    public void catchUp(long timeNanos) {
+        if (timeNanos - nanos > 0) {
+            set(timeNanos);
+        }
+    }
+
+    /**
+     * Like {@link #catchUp(long)}, for a virtual time. That can run a billion times faster than real time and lap a
+     * clock that stands idle, so a reading further ahead than it can rightly be is taken to lie in the past.
+     */
+    public void catchUp(long virtualNanos, long maxLeadNanos) {
+        long leadNanos = nanos - virtualNanos;
+        if (leadNanos < 0 || leadNanos > maxLeadNanos) {
+            set(virtualNanos);
+        }
+    }
+
+    /** What {@link #advance} would return, without moving. */
+    public long after(int bytes) {
+        return nanos + (bytes * Rates.BIT_NANOS_PER_BYTE + fraction) / rateBps;
+    }
+
+    /** Adds L/r, and returns the new reading. */
+    public long advance(int bytes) {
+        long scaled = bytes * Rates.BIT_NANOS_PER_BYTE + fraction;
+        long whole = scaled / rateBps;
+        fraction = scaled - whole * rateBps;
+        nanos += whole;
+        return nanos;
+    }
+}

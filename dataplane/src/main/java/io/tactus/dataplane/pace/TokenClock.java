@@ -1,0 +1,56 @@
+package io.tactus.dataplane.pace;
+
+/**
+ * Paces one egress. It keeps the time at which an ideal link of this rate would next be free, and the scheduler makes
+ * its choices on that time line, whenever the thread happens to run.
+ *
+ * <p>A thread that wakes late finds that time in the past and sends what the ideal link would have, up to
+ * {@link #MAX_CREDIT_NANOS}. The credit is lost when the link runs empty, so an idle link earns no burst. A thread may
+ * also run one quantum ahead, to fill a system call.
+ */
+public final class TokenClock {
+    /** Twice the worst wake-up lateness seen on virtual machines. */
+    public static final long MAX_CREDIT_NANOS = 10_000_000;
+
+    private final RateClock free;
+    private final long quantumNanos;
+    private long lastStartNanos;
+
+    public TokenClock(long rateBps, long quantumNanos, long nowNanos) {
+        this.free = new RateClock(rateBps);
+        this.quantumNanos = quantumNanos;
+        restart(nowNanos);
+    }
+
+    /** When the next packet starts. */
+    public long freeNanos() {
+        return free.nanos();
+    }
+
+    /** Ends an idle period. */
+    public void restart(long nowNanos) {
+        free.set(nowNanos);
+        lastStartNanos = nowNanos;
+    }
+
+    /** Where an arrival falls on the link's time line: between the last choice and the next. */
+    public long arrivalNanos(long nowNanos) {
+        free.catchUp(nowNanos - MAX_CREDIT_NANOS);
+        if (nowNanos - free.nanos() > 0) {
+            return free.nanos();
+        }
+        return nowNanos - lastStartNanos < 0 ? lastStartNanos : nowNanos;
+    }
+
+    /** Whether the next packet may be handed on now. */
+    public boolean maySend(long nowNanos) {
+        free.catchUp(nowNanos - MAX_CREDIT_NANOS);
+        return free.nanos() - nowNanos <= quantumNanos;
+    }
+
+    /** Starts a packet, and returns when its last bit leaves. */
+    public long send(int bytes) {
+        lastStartNanos = free.nanos();
+        return free.advance(bytes);
+    }
+}

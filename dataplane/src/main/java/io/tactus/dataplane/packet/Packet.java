@@ -1,0 +1,115 @@
+package io.tactus.dataplane.packet;
+
+import org.agrona.concurrent.UnsafeBuffer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One packet inside a node: its bytes, and what the stages know about it. It has one owner at a time, and the last
+ * one releases it. All times are on this node's clock.
+ *
+ * <pre>
+ * | spare | VTRS header: headerBytes | payload: lengthBytes |
+ *                                    ^ offset
+ * </pre>
+ */
+public final class Packet {
+    /** The value of {@link #flow} and {@link #localFlow} where there is none. */
+    public static final int NO_FLOW = -1;
+
+    public final UnsafeBuffer buffer;
+    public int offset;
+    public int lengthBytes;
+
+    /** Zero for a packet that crosses no link. */
+    public int headerBytes;
+
+    /** L: the payload plus the network's overhead. Every rate and buffer counts this. */
+    public int chargedBytes;
+
+    /** When it reached this node's socket. */
+    public long arrivalNanos;
+
+    /** When it reached the first port of its path. */
+    public long entryNanos;
+
+    /** When its last bit leaves this node's egress, by the token clock. */
+    public long departureNanos;
+
+    /** The flow's number in the whole network. */
+    public int flow;
+
+    /** The flow's index among those that this node keeps state for. */
+    public int localFlow;
+
+    public int sequence;
+
+    /** Whether it travels under a reservation. A flow's excess may travel without. */
+    public boolean reserved;
+
+    /** Whether a built-in source made it. */
+    public boolean generated;
+
+    /** Names the proxy client that it comes from or goes to. */
+    public long session;
+
+    /** r. */
+    public long rateBps;
+
+    /** ω. */
+    public long stampNanos;
+
+    /** δ. */
+    public long adjustmentNanos;
+
+    /** ν, at this node's egress. */
+    public long virtualFinishNanos;
+
+    /** The queue that it counts against at this node's egress. */
+    public int slot;
+
+    /** Set by an outlet that could not send it. */
+    public Verdict verdict = Verdict.PASS;
+
+    final int sizeClass;
+
+    @Nullable
+    Packet next;
+
+    Packet(UnsafeBuffer buffer, int sizeClass) {
+        this.buffer = buffer;
+        this.sizeClass = sizeClass;
+    }
+
+    /** A packet that belongs to no pool, and is never released. */
+    public static Packet standalone(int lengthBytes) {
+        Packet packet = new Packet(new UnsafeBuffer(new byte[lengthBytes]), -1);
+        packet.reset(0, lengthBytes);
+        return packet;
+    }
+
+    /** Where the bytes to send start. */
+    public int wireOffset() {
+        return offset - headerBytes;
+    }
+
+    /** How many bytes there are to send. */
+    public int wireBytes() {
+        return headerBytes + lengthBytes;
+    }
+
+    void reset(int offset, int lengthBytes) {
+        this.offset = offset;
+        this.lengthBytes = lengthBytes;
+        headerBytes = 0;
+        flow = NO_FLOW;
+        localFlow = NO_FLOW;
+        sequence = 0;
+        reserved = false;
+        generated = false;
+        session = 0;
+        rateBps = 0;
+        stampNanos = 0;
+        adjustmentNanos = 0;
+        verdict = Verdict.PASS;
+    }
+}

@@ -1,0 +1,41 @@
+package io.tactus.dataplane.packet;
+
+/** The packets that cross a pipeline together. On a datagram socket they all come from, or go to, one peer. */
+public final class PacketBatch {
+    public static final int CAPACITY = 256;
+
+    private final Packet[] packets = new Packet[CAPACITY];
+    private final Endpoint peer = new Endpoint();
+    private int size;
+
+    public void add(Packet packet) {
+        packets[size++] = packet;
+    }
+
+    public Packet get(int index) {
+        return packets[index];
+    }
+
+    public int size() {
+        return size;
+    }
+
+    public boolean isFull() {
+        return size == CAPACITY;
+    }
+
+    public void clear() {
+        size = 0;
+    }
+
+    public Endpoint peer() {
+        return peer;
+    }
+
+    /** Marks the packets from index {@code from} up to {@code to} as not sent. */
+    public void fail(int from, int to, Verdict reason) {
+        for (int i = from; i < to; i++) {
+            packets[i].verdict = reason;
+        }
+    }
+}

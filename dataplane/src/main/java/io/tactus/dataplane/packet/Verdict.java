@@ -1,0 +1,39 @@
+package io.tactus.dataplane.packet;
+
+import java.util.Locale;
+
+/** What a stage made of a packet: it passes, or this is the reason that it is dropped. */
+public enum Verdict {
+    PASS,
+    /** Its flow's buffer, or the egress's, had no room. */
+    BUFFER_FULL,
+    /** Its virtual time was past the scheduler's last bin. */
+    BEYOND_HORIZON,
+    /** It was over the rate and burst of a flow with {@code excess: drop}. */
+    EXCESS,
+    /** It was larger than the MTU of the port that it would leave by. */
+    TOO_BIG,
+    /** No other port owns its destination. */
+    NO_ROUTE,
+    /** It was not a well-formed IP packet, VTRS packet or hello. */
+    MALFORMED,
+    /** It reached a link's socket from an address that is no neighbour's. */
+    STRANGER,
+    /** Its link had no hello from a matching peer yet, or no address for the peer. */
+    LINK_DOWN,
+    /** It named a flow that this node does not carry on that egress. */
+    UNKNOWN_FLOW,
+    /** It was a reply to a proxy client that has been forgotten. */
+    UNKNOWN_CLIENT,
+    /** The kernel would not take it. */
+    SEND_FAILED,
+    /** The node's packet memory was used up. */
+    NO_MEMORY,
+    /** It still waited when the node stopped. */
+    SHUTDOWN;
+
+    /** The name that users see. */
+    public String label() {
+        return name().toLowerCase(Locale.ROOT).replace('_', '-');
+    }
+}

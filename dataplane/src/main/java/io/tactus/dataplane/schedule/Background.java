@@ -1,0 +1,36 @@
+package io.tactus.dataplane.schedule;
+
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketQueue;
+import io.tactus.dataplane.packet.Verdict;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Serves best effort that has no rate of its own, whenever the scheduler inside has nothing. A reserved packet can
+ * find one such packet in service, which every error term allows for.
+ */
+final class Background implements Scheduler {
+    private final PacketQueue bestEffort = new PacketQueue();
+    private final Scheduler reserved;
+    private final int bestEffortSlot;
+
+    Background(Scheduler reserved, int bestEffortSlot) {
+        this.reserved = reserved;
+        this.bestEffortSlot = bestEffortSlot;
+    }
+
+    @Override
+    public Verdict enqueue(Packet packet, long nowNanos) {
+        if (packet.slot != bestEffortSlot) {
+            return reserved.enqueue(packet, nowNanos);
+        }
+        bestEffort.add(packet);
+        return Verdict.PASS;
+    }
+
+    @Override
+    public @Nullable Packet dequeue(long nowNanos) {
+        Packet packet = reserved.dequeue(nowNanos);
+        return packet != null ? packet : bestEffort.poll();
+    }
+}

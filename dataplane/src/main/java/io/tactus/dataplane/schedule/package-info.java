@@ -1,0 +1,8 @@
+/**
+ * The schedulers, one to a file, each registered in {@link io.tactus.dataplane.schedule.Discipline}. They read no
+ * clock and hold no buffer limit: the egress around them has both. Internal.
+ */
+@NullMarked
+package io.tactus.dataplane.schedule;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,29 @@
+package io.tactus.dataplane.stats;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One node's counts for one flow, at one moment.
+ *
+ * @param flow the flow's number, or {@link io.tactus.dataplane.packet.Packet#NO_FLOW} for best effort
+ * @param sent packets that entered the network here
+ * @param excess those of them that were over the flow's rate and burst
+ * @param oversize packets that matched the flow, but were too large for it and went as best effort
+ * @param dropped packets dropped here
+ * @param delivered packets that left their last port here
+ * @param deliveredBytes their charged length
+ * @param late those of them that took longer than the promise
+ * @param maxDelayNanos the longest that one took
+ * @param delays the live histogram, if the flow ends here
+ */
+public record FlowCounts(
+        int flow,
+        long sent,
+        long excess,
+        long oversize,
+        long dropped,
+        long delivered,
+        long deliveredBytes,
+        long late,
+        long maxDelayNanos,
+        @Nullable DelayHistogram delays) {}

@@ -1,0 +1,114 @@
+package io.tactus.dataplane.vtrs;
+
+import io.tactus.codec.Hello;
+import java.util.OptionalLong;
+
+/**
+ * The hello exchange with the node at the far end of a link.
+ *
+ * <p>Each hello echoes the last one heard, which gives the four times of an NTP exchange: a round trip, and an offset
+ * that is wrong by at most half of it. The quickest of the last few exchanges is the one believed.
+ */
+public final class Neighbour {
+    public static final long INTERVAL_NANOS = 100_000_000;
+    public static final long DEAD_NANOS = 5 * INTERVAL_NANOS;
+
+    /** The interval until the window is full, so that a new link has a good offset soon. */
+    private static final long EAGER_INTERVAL_NANOS = 5_000_000;
+
+    private static final int WINDOW = 8;
+
+    /** What the hellos say about a link. */
+    public enum State {
+        DOWN,
+        UP,
+        /** The peer has other nodes, ports or links in its file, so its paths would mean something else here. */
+        MISMATCHED
+    }
+
+    private final PeerClock clock = new PeerClock();
+    private final long[] roundTripsNanos = new long[WINDOW];
+    private final long[] offsetsNanos = new long[WINDOW];
+    private final int topology;
+    private final long incarnation;
+
+    private long peerIncarnation;
+    private boolean mismatched;
+    private long peerSentNanos;
+    private long heardNanos;
+    private long exchanges;
+    private long latencyNanos;
+    private long nextHelloNanos;
+
+    /** The incarnation is not zero, and differs each time that the node starts. */
+    public Neighbour(int topology, long incarnation, long nowNanos) {
+        this.topology = topology;
+        this.incarnation = incarnation;
+        this.nextHelloNanos = nowNanos;
+    }
+
+    /** How long until a hello should be sent. */
+    public long waitNanos(long nowNanos) {
+        return nextHelloNanos - nowNanos;
+    }
+
+    /** Writes the hello to send now. */
+    public void write(Hello hello, long nowNanos) {
+        hello.init(topology, incarnation, nowNanos).echo(peerIncarnation, peerSentNanos, heardNanos);
+        boolean eager = exchanges < WINDOW && state(nowNanos) == State.UP;
+        nextHelloNanos = nowNanos + (eager ? EAGER_INTERVAL_NANOS : INTERVAL_NANOS);
+    }
+
+    /** Takes in a valid hello. */
+    public void read(Hello hello, long arrivalNanos) {
+        boolean restarted = hello.incarnation() != peerIncarnation;
+        mismatched = hello.topology() != topology;
+        peerIncarnation = hello.incarnation();
+        peerSentNanos = hello.sentNanos();
+        heardNanos = arrivalNanos;
+        if (restarted) {
+            exchanges = 0;
+            nextHelloNanos = arrivalNanos;
+            clock.step(arrivalNanos - peerSentNanos, peerSentNanos);
+        }
+        if (hello.echoedIncarnation() == incarnation) {
+            long heldNanos = peerSentNanos - hello.echoReceivedNanos();
+            measure(Math.max(0, arrivalNanos - hello.echoedSentNanos() - heldNanos));
+        }
+    }
+
+    private void measure(long roundTripNanos) {
+        int newest = (int) (exchanges++ % WINDOW);
+        roundTripsNanos[newest] = roundTripNanos;
+        offsetsNanos[newest] = heardNanos - peerSentNanos - roundTripNanos / 2;
+        int best = newest;
+        for (int i = 0; i < Math.min(exchanges, WINDOW); i++) {
+            if (roundTripsNanos[i] < roundTripsNanos[best]) {
+                best = i;
+            }
+        }
+        latencyNanos = roundTripsNanos[best] / 2;
+        clock.slew(offsetsNanos[best], peerSentNanos);
+    }
+
+    /** Whether the peer's times and paths can be understood. That outlasts a silence. */
+    public boolean isKnown() {
+        return peerIncarnation != 0 && !mismatched;
+    }
+
+    public PeerClock clock() {
+        return clock;
+    }
+
+    public State state(long nowNanos) {
+        if (peerIncarnation == 0 || nowNanos - heardNanos > DEAD_NANOS) {
+            return State.DOWN;
+        }
+        return mismatched ? State.MISMATCHED : State.UP;
+    }
+
+    /** Half the best round trip, once there have been enough to choose from. */
+    public OptionalLong latencyNanos() {
+        return exchanges < WINDOW ? OptionalLong.empty() : OptionalLong.of(latencyNanos);
+    }
+}

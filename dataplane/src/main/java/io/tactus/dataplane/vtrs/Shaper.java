@@ -1,0 +1,46 @@
+package io.tactus.dataplane.vtrs;
+
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketQueue;
+import io.tactus.dataplane.schedule.SlotHeap;
+
+/** Holds stamped packets at the edge until their ω. One heap serves all of a node's flows. */
+public final class Shaper {
+    private final PacketQueue[] queues;
+    private final SlotHeap due;
+
+    public Shaper(int localFlows) {
+        queues = PacketQueue.array(localFlows);
+        due = new SlotHeap(localFlows);
+    }
+
+    public void add(Packet packet) {
+        PacketQueue queue = queues[packet.localFlow];
+        if (queue.isEmpty()) {
+            due.add(packet.localFlow, packet.stampNanos);
+        }
+        queue.add(packet);
+    }
+
+    /** Whether a packet of this flow waits here. */
+    public boolean holds(int localFlow) {
+        return !queues[localFlow].isEmpty();
+    }
+
+    /** How long until a packet may go. */
+    public long waitNanos(long nowNanos) {
+        return due.isEmpty() ? Duty.IDLE : due.leastKey() - nowNanos;
+    }
+
+    /** Takes the packet with the least ω from a shaper that holds one. */
+    public Packet remove() {
+        int flow = due.remove();
+        Packet packet = queues[flow].remove();
+        Packet next = queues[flow].peek();
+        if (next != null) {
+            due.add(flow, next.stampNanos);
+        }
+        return packet;
+    }
+}
