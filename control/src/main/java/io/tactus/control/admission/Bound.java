@@ -1,0 +1,61 @@
+package io.tactus.control.admission;
+
+import io.tactus.control.network.FlowSpec;
+import io.tactus.control.network.Hop;
+import io.tactus.dataplane.pace.Rates;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A flow's end-to-end delay bound, term by term: {@code σ/r + n·L/r + ΣΨ + Σπ}. Over K hops n is K − 1, or K if any hop
+ * is stateless, since the edge's shaper can then hold a packet for one more L/r.
+ *
+ * @param burstNanos σ/r
+ * @param packetTimes n
+ * @param packetsNanos n·L/r
+ * @param errorNanos ΣΨ
+ * @param wireNanos Σπ
+ * @param allowanceNanos what the nodes' jitter and send quanta add to it
+ */
+public record Bound(
+        long burstNanos, int packetTimes, long packetsNanos, long errorNanos, long wireNanos, long allowanceNanos) {
+    /** The bound at this rate, or null if a hop has no error term. Each term is rounded up. */
+    static @Nullable Bound of(FlowSpec flow, long rateBps, int overheadBytes, List<HopPlan> hops) {
+        long errorNanos = 0;
+        long wireNanos = 0;
+        long allowanceNanos = 0;
+        for (Hop hop : flow.path()) {
+            HopPlan plan = hops.get(hop.id());
+            if (plan.errorNanos().isEmpty()) {
+                return null;
+            }
+            errorNanos = Math.min(errorNanos + plan.errorNanos().getAsLong(), Rates.CEILING);
+            wireNanos += hop.wireNanos();
+            allowanceNanos += plan.allowanceNanos();
+        }
+        int packetTimes = flow.path().size() - (flow.statelessHops() > 0 ? 0 : 1);
+        long packetsBytes = (long) packetTimes * (flow.maxPacketBytes() + overheadBytes);
+        return new Bound(
+                Rates.nanosFor(flow.burstBytes(), rateBps),
+                packetTimes,
+                Rates.nanosFor(packetsBytes, rateBps),
+                errorNanos,
+                wireNanos,
+                allowanceNanos);
+    }
+
+    /** The theory's bound. */
+    public long nanos() {
+        return burstNanos + packetsNanos + errorNanos + wireNanos;
+    }
+
+    /** The delay past which a packet is late. */
+    public long promiseNanos() {
+        return nanos() + allowanceNanos;
+    }
+
+    /** The part of the promise that no rate can shorten. */
+    long fixedNanos() {
+        return errorNanos + wireNanos + allowanceNanos;
+    }
+}

@@ -1,0 +1,92 @@
+package io.tactus.control.admission;
+
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.Topology;
+import io.tactus.dataplane.pace.Rates;
+import io.tactus.dataplane.schedule.Discipline;
+import io.tactus.dataplane.schedule.LinkLoad;
+import io.tactus.dataplane.schedule.SchedulerSetup;
+import java.util.List;
+import java.util.OptionalLong;
+
+/**
+ * One egress under a set of flows.
+ *
+ * @param hop the egress
+ * @param load what its error term depends on
+ * @param errorNanos Ψ, if its scheduler has one
+ * @param allowanceNanos what it adds to a promise for late wake-ups and its quantum
+ * @param reservedBps the sum of its flows' rates
+ */
+public record HopPlan(Hop hop, LinkLoad load, OptionalLong errorNanos, long allowanceNanos, long reservedBps) {
+    /** Narrower bins than a quantum, or than a packet, would cost memory and gain little. */
+    private static final long LEAST_DEFAULT_BIN_NANOS = 100_000;
+
+    private static final long DEFAULT_CORE_HORIZON_NANOS = 60_000_000_000L;
+    private static final int MOST_DEFAULT_CORE_BINS = 1 << 20;
+
+    /** Every egress of a network, when it carries the admitted ones of these flows. */
+    static List<HopPlan> allOf(Network network, Timing timing, List<FlowPlan> flows) {
+        Topology topology = network.topology();
+        long[] sumBytes = new long[topology.hops().size()];
+        long[] reservedBps = new long[sumBytes.length];
+        for (FlowPlan flow : flows) {
+            for (Hop hop : flow.admitted() ? flow.spec().path() : List.<Hop>of()) {
+                sumBytes[hop.id()] += flow.spec().maxPacketBytes() + network.overheadBytes();
+                reservedBps[hop.id()] += flow.rateBps();
+            }
+        }
+        // Best effort for any port may cross a link, and no flow's packets are larger than its last port takes.
+        int largestBytes = topology.nodes().stream()
+                .flatMap(node -> node.ports().stream())
+                .mapToInt(PortSpec::largestPacketBytes)
+                .max()
+                .orElse(PortSpec.DEFAULT_MTU_BYTES);
+        return topology.hops().stream()
+                .map(hop -> {
+                    NodeSpec node = topology.nodes().get(hop.node());
+                    int maxBytes = network.overheadBytes()
+                            + (hop.link() == null
+                                    ? node.ports().get(hop.egress()).largestPacketBytes()
+                                    : largestBytes);
+                    long capacityBps = hop.spec().rateBps();
+                    long binNanos = hop.scheduler()
+                            .binNanos()
+                            .orElse(Math.max(LEAST_DEFAULT_BIN_NANOS, Rates.nanosFor(maxBytes, capacityBps)));
+                    LinkLoad load = new LinkLoad(capacityBps, maxBytes, sumBytes[hop.id()] + maxBytes, binNanos);
+                    return new HopPlan(
+                            hop,
+                            load,
+                            hop.scheduler().discipline().errorTermNanos(load),
+                            timing.allowanceNanos(node),
+                            reservedBps[hop.id()]);
+                })
+                .toList();
+    }
+
+    /** The most bins that it will have: a BSFQ egress that sets no number takes what its flows need. */
+    int mostBins() {
+        long coreBins =
+                Math.clamp(Math.ceilDiv(DEFAULT_CORE_HORIZON_NANOS, load.binNanos()), 64, MOST_DEFAULT_CORE_BINS);
+        return hop.scheduler()
+                .bins()
+                .orElse(hop.kind() == Discipline.Kind.STATELESS ? (int) coreBins : SchedulerSetup.MAX_BINS);
+    }
+
+    /** How far ahead its bins can reach, or for ever if it has none. */
+    long horizonNanos() {
+        return hop.scheduler().discipline().options().contains("bins")
+                ? Math.min(load.binNanos(), Rates.CEILING / mostBins()) * mostBins()
+                : Long.MAX_VALUE;
+    }
+
+    /** Ψ and the allowance. For a hop with no Ψ, the time to send its shared buffer stands in. */
+    long slackNanos() {
+        return allowanceNanos
+                + errorNanos.orElseGet(
+                        () -> Rates.nanosFor(Buffers.shared(this) + load.maxPacketBytes(), load.capacityBps()));
+    }
+}

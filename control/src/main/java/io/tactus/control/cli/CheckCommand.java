@@ -1,0 +1,27 @@
+package io.tactus.control.cli;
+
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.Timing;
+import io.tactus.control.network.file.NetworkFile;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "check", description = "Validate a network file, admit its flows, and print each bound term by term.")
+@SuppressWarnings("NullAway.Init") // Set by picocli.
+final class CheckCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "FILE", description = "The network file.")
+    private Path file;
+
+    @Mixin
+    private Output output;
+
+    @Override
+    public Integer call() {
+        Plan plan = output.plan(NetworkFile.read(file), Timing.LIVE);
+        output.print(plan);
+        return plan.refused().isEmpty() ? 0 : Tactus.FAILED;
+    }
+}

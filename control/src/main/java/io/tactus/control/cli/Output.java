@@ -1,0 +1,78 @@
+package io.tactus.control.cli;
+
+import io.tactus.control.admission.Admission;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.Timing;
+import io.tactus.control.network.Network;
+import io.tactus.control.report.Json;
+import io.tactus.control.report.PlanText;
+import io.tactus.control.report.ResultTables;
+import io.tactus.control.report.Results;
+import java.io.PrintWriter;
+import java.util.List;
+import java.util.stream.Stream;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.Spec;
+
+/** How a command prints: as tables or as JSON. */
+final class Output {
+    private static final int MOST_WARNINGS = 20;
+
+    @Spec(Spec.Target.MIXEE)
+    @SuppressWarnings("NullAway.Init") // Set by picocli.
+    private CommandSpec command;
+
+    @Option(names = "--json", description = "Print JSON in place of tables.")
+    private boolean json;
+
+    PrintWriter out() {
+        return command.commandLine().getOut();
+    }
+
+    PrintWriter err() {
+        return command.commandLine().getErr();
+    }
+
+    boolean isJson() {
+        return json;
+    }
+
+    ParameterException badUsage(String message) {
+        return new ParameterException(command.commandLine(), message);
+    }
+
+    /** Admits a network's flows, and prints what the user should know about the file. */
+    Plan plan(Network network, Timing timing) {
+        Plan plan = Admission.plan(network, timing);
+        List<String> warnings = Stream.concat(network.warnings().stream(), plan.warnings().stream())
+                .toList();
+        warnings.stream().limit(MOST_WARNINGS).forEach(warning -> err().println("warning: " + warning));
+        if (warnings.size() > MOST_WARNINGS) {
+            err().println("and " + (warnings.size() - MOST_WARNINGS) + " more warnings");
+        }
+        return plan;
+    }
+
+    /** Says why a plan cannot be run, if it cannot. */
+    boolean reportRefusals(Plan plan) {
+        plan.refused().forEach(flow -> err().println(flow.spec().place().say("refused: " + flow.refusal())));
+        if (json && !plan.refused().isEmpty()) {
+            print(plan);
+        }
+        return !plan.refused().isEmpty();
+    }
+
+    void print(Plan plan) {
+        if (json) {
+            out().println(Json.text(Json.of(plan)));
+        } else {
+            PlanText.print(plan, out());
+        }
+    }
+
+    void print(Results results) {
+        out().print(json ? Json.text(Json.of(results)) + "\n" : ResultTables.text(results));
+    }
+}

@@ -1,0 +1,68 @@
+package io.tactus.control.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNullElse;
+
+import io.tactus.control.network.file.BadFileException;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.io.PrintWriter;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The entry point. Exit status: 0; 1 for a refused flow or a failure at run time; 2 for bad usage or a bad file. */
+@Command(
+        name = "tactus",
+        description = "A userspace router that gives a flow a rate and an end-to-end delay bound.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Tactus.Version.class,
+        subcommands = {DemoCommand.class, CheckCommand.class, RunCommand.class})
+public final class Tactus {
+    static final int FAILED = 1;
+    static final int BAD_INPUT = 2;
+
+    private Tactus() {}
+
+    public static void main(String[] args) {
+        // Names in files are Unicode, whatever the locale of a container says.
+        System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
+        PrintWriter out = new PrintWriter(new FileOutputStream(FileDescriptor.out), false, UTF_8);
+        StopSignal.exit(execute(out, new PrintWriter(System.err, true, UTF_8), args));
+    }
+
+    static int execute(PrintWriter out, PrintWriter err, String... args) {
+        int status = new CommandLine(new Tactus())
+                .setOut(out)
+                .setErr(err)
+                .setExpandAtFiles(false)
+                .setExecutionExceptionHandler((failure, _, _) -> explain(failure, err))
+                .execute(args);
+        if (out.checkError() && status == 0) {
+            err.println("tactus: cannot write to standard output");
+            status = FAILED;
+        }
+        err.flush();
+        return status;
+    }
+
+    private static int explain(Exception failure, PrintWriter err) throws Exception {
+        switch (failure) {
+            case BadFileException _ -> err.println(failure.getMessage());
+            case IOException _ -> err.println("tactus: " + failure.getMessage());
+            default -> throw failure;
+        }
+        return failure instanceof BadFileException ? BAD_INPUT : FAILED;
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {
+                "tactus " + requireNonNullElse(Tactus.class.getPackage().getImplementationVersion(), "(unpackaged)")
+            };
+        }
+    }
+}

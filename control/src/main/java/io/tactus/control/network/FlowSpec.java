@@ -1,0 +1,45 @@
+package io.tactus.control.network;
+
+import io.tactus.dataplane.classify.Match;
+import io.tactus.dataplane.node.Excess;
+import io.tactus.dataplane.schedule.Discipline;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A reservation that is asked for.
+ *
+ * @param name its name
+ * @param place where the file has it
+ * @param from its first port
+ * @param to its last port
+ * @param path every egress that it takes, the last port included; empty if no links join the two
+ * @param match which packets between the two ports are its own
+ * @param rateBps the least rate that it wants, or zero if it has only a deadline
+ * @param deadlineNanos the longest promise that it accepts
+ * @param burstBytes σ
+ * @param maxPacketBytes its largest packet, without the overhead
+ * @param buffer its room at each place where it has a queue of its own
+ * @param excess what happens to its packets over its rate and burst, if it is shaped
+ */
+public record FlowSpec(
+        String name,
+        Place place,
+        PortRef from,
+        PortRef to,
+        List<Hop> path,
+        Match match,
+        long rateBps,
+        OptionalLong deadlineNanos,
+        long burstBytes,
+        int maxPacketBytes,
+        @Nullable BufferSpec buffer,
+        Excess excess) {
+    /** h. A flow with one or more is shaped at its edge. */
+    public int statelessHops() {
+        return (int) path.stream()
+                .filter(hop -> hop.kind() == Discipline.Kind.STATELESS)
+                .count();
+    }
+}

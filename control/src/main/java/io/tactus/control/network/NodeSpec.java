@@ -1,0 +1,21 @@
+package io.tactus.control.network;
+
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A node.
+ *
+ * @param name its name
+ * @param address where its links end, unless a link says otherwise
+ * @param scheduler that of each egress that names none
+ * @param jitterNanos its allowance for late wake-ups, if the file gives one
+ * @param ports none for a core
+ */
+public record NodeSpec(
+        String name,
+        @Nullable HostPort address,
+        SchedulerSpec scheduler,
+        OptionalLong jitterNanos,
+        List<PortSpec> ports) {}

@@ -1,0 +1,192 @@
+package io.tactus.control.network;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.tactus.codec.VtrsHeader;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The nodes, ports and links, and the shortest paths between them. Not safe for use by several threads. */
+public final class Topology {
+    private static final int UDP_OVER_IPV4_BYTES = 28;
+    private static final int UDP_OVER_IPV6_BYTES = 48;
+
+    private final List<NodeSpec> nodes;
+    private final List<LinkSpec> links;
+    private final List<Hop> hops = new ArrayList<>();
+    private final List<List<Hop>> hopsByNode = new ArrayList<>();
+    private final List<PortRef> tuns = new ArrayList<>();
+    private final Map<PortRef, List<PortRef>> listenersByTarget = new HashMap<>();
+
+    /** For each node searched from, the link by which each other node is first reached. */
+    private final Map<Integer, @Nullable Hop[]> searches = new HashMap<>();
+
+    private int tunMtuBytes;
+
+    public Topology(List<NodeSpec> nodes, List<LinkSpec> links) {
+        this.nodes = nodes;
+        this.links = links;
+        for (int node = 0; node < nodes.size(); node++) {
+            hopsByNode.add(new ArrayList<>());
+            for (PortSpec port : nodes.get(node).ports()) {
+                PortRef ref = new PortRef(node, hopsByNode.get(node).size());
+                addHop(node, name(ref), port.egress(), null);
+                if (port.attachment() instanceof PortSpec.Tun) {
+                    tuns.add(ref);
+                } else if (port.attachment() instanceof PortSpec.Listener listener) {
+                    listenersByTarget
+                            .computeIfAbsent(listener.to(), _ -> new ArrayList<>())
+                            .add(ref);
+                }
+            }
+        }
+        for (LinkSpec link : links) {
+            for (int end = 0; end < 2; end++) {
+                int node = link.ends().get(end);
+                String peer = nodes.get(link.ends().get(1 - end)).name();
+                addHop(node, nodes.get(node).name() + " > " + peer, link.egress(), link);
+            }
+        }
+    }
+
+    private void addHop(int node, String name, EgressSpec spec, @Nullable LinkSpec link) {
+        SchedulerSpec scheduler =
+                requireNonNullElse(spec.scheduler(), nodes.get(node).scheduler());
+        hops.add(new Hop(hops.size(), node, hopsByNode.get(node).size(), name, spec, scheduler, link));
+        hopsByNode.get(node).add(hops.getLast());
+    }
+
+    public List<NodeSpec> nodes() {
+        return nodes;
+    }
+
+    public List<LinkSpec> links() {
+        return links;
+    }
+
+    /** Every egress, by {@link Hop#id}. */
+    public List<Hop> hops() {
+        return hops;
+    }
+
+    /** A node's egresses, by {@link Hop#egress}. */
+    public List<Hop> hops(int node) {
+        return hopsByNode.get(node);
+    }
+
+    /** The egresses of a node's links. */
+    public List<Hop> linksOf(int node) {
+        return hops(node).subList(nodes.get(node).ports().size(), hops(node).size());
+    }
+
+    public Optional<Hop> link(int node, int peer) {
+        return linksOf(node).stream().filter(hop -> hop.peer() == peer).findFirst();
+    }
+
+    /** The same link's egress at its other end. */
+    public Hop reverse(Hop link) {
+        boolean first = requireNonNull(link.link()).ends().getFirst() == link.node();
+        return hops.get(first ? link.id() + 1 : link.id() - 1);
+    }
+
+    public PortSpec port(PortRef port) {
+        return nodes.get(port.node()).ports().get(port.port());
+    }
+
+    public String name(PortRef port) {
+        return nodes.get(port.node()).name() + "." + port(port).name();
+    }
+
+    /** Where a node's end of a link is, if the file says. */
+    public @Nullable HostPort address(LinkSpec link, int node) {
+        HostPort own = link.addresses().get(node);
+        return own != null ? own : nodes.get(node).address();
+    }
+
+    /** The ports that a port's packets can be bound for, in the file's order. */
+    public List<PortRef> destinations(PortRef from) {
+        return switch (port(from).attachment()) {
+            case PortSpec.Listener listener -> List.of(listener.to());
+            case PortSpec.Target _ -> listenersByTarget.getOrDefault(from, List.of());
+            case PortSpec.Tun _ ->
+                tuns.stream()
+                        .filter(to -> !to.equals(from) && !path(from, to).isEmpty())
+                        .toList();
+        };
+    }
+
+    /**
+     * The egresses along the fewest links, the last port included. Among equals, links that come first in the file win.
+     * Empty if there is no way, or none that a header can hold.
+     */
+    public List<Hop> path(PortRef from, PortRef to) {
+        @Nullable Hop[] reachedBy = searches.computeIfAbsent(from.node(), this::search);
+        List<Hop> backwards = new ArrayList<>(List.of(hops(to.node()).get(to.port())));
+        while (backwards.getLast().node() != from.node()) {
+            Hop link = reachedBy[backwards.getLast().node()];
+            if (link == null || backwards.size() > VtrsHeader.MAX_HOPS) {
+                return List.of();
+            }
+            backwards.add(link);
+        }
+        return List.copyOf(backwards.reversed());
+    }
+
+    private @Nullable Hop[] search(int start) {
+        @Nullable Hop[] reachedBy = new Hop[nodes.size()];
+        Deque<Integer> frontier = new ArrayDeque<>(List.of(start));
+        while (!frontier.isEmpty()) {
+            for (Hop link : linksOf(frontier.remove())) {
+                if (link.peer() != start && reachedBy[link.peer()] == null) {
+                    reachedBy[link.peer()] = link;
+                    frontier.add(link.peer());
+                }
+            }
+        }
+        return reachedBy;
+    }
+
+    /** The bytes that a link adds to each packet of a path of this many egresses: IP, UDP and the VTRS header. */
+    public int encapsulationBytes(LinkSpec link, int pathHops) {
+        HostPort address = address(link, link.ends().getFirst());
+        boolean ipv6 = address != null && address.isIpv6();
+        return (ipv6 ? UDP_OVER_IPV6_BYTES : UDP_OVER_IPV4_BYTES) + VtrsHeader.bytesFor(pathHops - 1);
+    }
+
+    /** A port's MTU. The TUN devices that set none share one, which every path between two of them can carry whole. */
+    public int mtuBytes(PortRef ref) {
+        PortSpec port = port(ref);
+        if (port.mtuBytes().isPresent() || !(port.attachment() instanceof PortSpec.Tun)) {
+            return port.largestPacketBytes();
+        }
+        if (tunMtuBytes == 0) {
+            tunMtuBytes = tuns.stream()
+                    .flatMapToInt(from -> tuns.stream().mapToInt(to -> carriedBytes(path(from, to))))
+                    .min()
+                    .orElseThrow();
+        }
+        return tunMtuBytes;
+    }
+
+    private int carriedBytes(List<Hop> path) {
+        int bytes = PortSpec.DEFAULT_MTU_BYTES;
+        for (Hop hop : path) {
+            if (hop.link() != null) {
+                bytes = Math.min(bytes, hop.link().mtuBytes() - encapsulationBytes(hop.link(), path.size()));
+            }
+        }
+        return bytes;
+    }
+
+    /** A hash of all that gives a path in a header its meaning. */
+    public int hash() {
+        return hops.stream().map(Hop::name).toList().hashCode();
+    }
+}

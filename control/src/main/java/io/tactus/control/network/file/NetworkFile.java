@@ -1,0 +1,130 @@
+package io.tactus.control.network.file;
+
+import io.tactus.control.network.FlowSpec;
+import io.tactus.control.network.HostPort;
+import io.tactus.control.network.LinkSpec;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.PortRef;
+import io.tactus.control.network.SourceSpec;
+import io.tactus.control.network.Topology;
+import io.tactus.dataplane.classify.Match;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+
+/** Reads a network file of version 1. {@code docs/network-file.md} is its manual. */
+public final class NetworkFile {
+    static final int MAX_BYTES = 64 << 20;
+
+    private NetworkFile() {}
+
+    /** Reads a file, or throws a {@link BadFileException}. */
+    public static Network read(Path file) {
+        byte[] bytes;
+        try (InputStream in = Files.newInputStream(file)) {
+            bytes = in.readNBytes(MAX_BYTES + 1);
+        } catch (IOException e) {
+            throw BadFileException.of(file, e);
+        }
+        if (bytes.length > MAX_BYTES) {
+            throw new BadFileException(file + ": larger than the limit of " + (MAX_BYTES >> 20) + " MiB");
+        }
+        return parse(file.toString(), TextEncoding.decode(bytes));
+    }
+
+    /** Reads a file's text, or throws a {@link BadFileException}. */
+    public static Network parse(String file, String text) {
+        Problems problems = new Problems(file);
+        Yaml yaml = YamlReader.read(text, problems);
+        if (!(yaml instanceof Yaml.Mapping)) {
+            throw problems.fatal(
+                    yaml.line(),
+                    (text.isBlank() ? "is empty" : "is not a network")
+                            + ": a network file has the keys \"version\" and \"nodes\"");
+        }
+        Section root = new Field(problems, "", yaml.line(), yaml).section();
+        if (root.require("version", NetworkFile::version).isEmpty() && root.has("version")) {
+            // Another version's keys would only make noise.
+            throw problems.failure();
+        }
+        Network network = network(file, root, problems);
+        if (problems.errorCount() > 0) {
+            throw problems.failure();
+        }
+        return network;
+    }
+
+    private static int version(String text) {
+        if (!text.equals("1")) {
+            throw new IllegalArgumentException("is not a version that this Tactus reads; it reads version 1");
+        }
+        return 1;
+    }
+
+    private static Network network(String file, Section root, Problems problems) {
+        root.allow("version", "name", "control", "overhead", "nodes", "links", "flows", "traffic");
+        root.get("name", text -> text);
+        root.get("control", text -> HostPort.parse(text, true))
+                .ifPresent(_ -> root.at("control").warn("has no effect: this version has no broker or dashboard"));
+        int overheadBytes =
+                root.get("overhead", text -> Scalars.size(text, 0, 1024)).orElse(0);
+
+        Section nodeSection =
+                root.require("nodes").orElseThrow(problems::failure).section();
+        Names names = new Names(nodeSection);
+        PortReader ports = new PortReader(names);
+        List<NodeSpec> nodes = new NodeReader(ports).read(nodeSection);
+        long errorsBeforeLinks = problems.errorCount();
+        List<LinkSpec> links = readAll(root, "links", new LinkReader(names, nodes)::read);
+        Topology topology = new Topology(nodes, links);
+        ports.check(topology, problems.errorCount() == errorsBeforeLinks);
+
+        FlowReader flowReader = new FlowReader(names, ports, topology, overheadBytes);
+        List<FlowSpec> flows = new ArrayList<>();
+        Set<String> flowNames = new LinkedHashSet<>();
+        root.get("flows")
+                .ifPresent(all -> all.section().forEachNamed((name, field) -> {
+                    flowNames.add(name);
+                    flowReader.read(name, field).ifPresent(flows::add);
+                }));
+        List<SourceSpec> traffic = readAll(root, "traffic", new TrafficReader(ports, topology, flows, flowNames)::read);
+        warnOfHiddenFlows(flows, traffic, problems);
+        return new Network(file, overheadBytes, topology, flows, traffic, problems.warnings());
+    }
+
+    private static <T> List<T> readAll(Section root, String key, Function<Field, Optional<T>> reader) {
+        return root.get(key).map(Field::list).orElse(List.of()).stream()
+                .flatMap(field -> reader.apply(field).stream())
+                .toList();
+    }
+
+    /** Finds the flows that no packet could reach: an earlier one has the same rule, or none. */
+    private static void warnOfHiddenFlows(List<FlowSpec> flows, List<SourceSpec> traffic, Problems problems) {
+        record Rule(PortRef from, PortRef to, Match match) {}
+        BitSet fed = new BitSet();
+        traffic.forEach(source -> source.flow().ifPresent(fed::set));
+        Map<Rule, String> owners = new HashMap<>();
+        for (int i = 0; i < flows.size(); i++) {
+            FlowSpec flow = flows.get(i);
+            String takesAll = owners.get(new Rule(flow.from(), flow.to(), Match.ANY));
+            String same = owners.putIfAbsent(new Rule(flow.from(), flow.to(), flow.match()), flow.name());
+            if (!fed.get(i) && (takesAll != null || same != null)) {
+                problems.warn(
+                        flow.place(),
+                        "will get no packets: the earlier flow " + (takesAll != null ? takesAll : same)
+                                + " matches them all");
+            }
+        }
+    }
+}

@@ -1,0 +1,63 @@
+package io.tactus.control.network.file;
+
+import io.tactus.control.network.HostPort;
+import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.PortRef;
+import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.SchedulerSpec;
+import io.tactus.dataplane.schedule.Discipline;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Reads {@code nodes}. A faulty node or port still takes its place, so that what refers to it can be checked. */
+final class NodeReader {
+    static final int MAX_NODES = 5_000;
+
+    /** With a link to every other node, its egresses still fit the header's 16 bits. */
+    private static final int MAX_PORTS = 60_000;
+
+    private final Map<HostPort, String> addressOwners = new HashMap<>();
+    private final PortReader ports;
+
+    NodeReader(PortReader ports) {
+        this.ports = ports;
+    }
+
+    List<NodeSpec> read(Section section) {
+        if (section.members().size() > MAX_NODES) {
+            throw section.self()
+                    .problems()
+                    .fatal(section.self().line(), "more than the limit of " + MAX_NODES + " nodes");
+        } else if (section.sound() && section.members().isEmpty()) {
+            section.self().error("needs at least one node");
+        }
+        List<NodeSpec> nodes = new ArrayList<>();
+        section.forEachNamed((name, field) -> nodes.add(node(nodes.size(), name, field.section())));
+        return nodes;
+    }
+
+    private NodeSpec node(int index, String name, Section section) {
+        section.allow("address", "scheduler", "fabric", "jitter", "metrics", "ports");
+        section.get("fabric").ifPresent(field -> field.error("this version has no fabric"));
+        section.get("metrics", text -> HostPort.parse(text, false))
+                .ifPresent(_ -> section.at("metrics").warn("has no effect: this version serves no metrics"));
+        HostPort address = section.get("address", Scalars::linkAddress).orElse(null);
+        String owner = address == null ? null : addressOwners.putIfAbsent(address, name);
+        if (owner != null) {
+            section.at("address").error("is also the address of " + owner);
+        }
+        List<PortSpec> own = new ArrayList<>();
+        section.get("ports")
+                .ifPresent(all -> all.section()
+                        .forEachNamed(
+                                (port, field) -> own.add(ports.read(new PortRef(index, own.size()), port, field))));
+        if (own.size() > MAX_PORTS) {
+            section.at("ports").error("more than the limit of " + MAX_PORTS + " ports");
+        }
+        SchedulerSpec scheduler = EgressReader.scheduler(section)
+                .orElse(SchedulerSpec.of(own.isEmpty() ? Discipline.BCSQ : Discipline.VISTA));
+        return new NodeSpec(name, address, scheduler, section.getLong("jitter", Scalars::delay), own);
+    }
+}

@@ -1,0 +1,169 @@
+package io.tactus.control.network.file;
+
+import io.tactus.control.network.HostPort;
+import io.tactus.control.network.PortRef;
+import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.Topology;
+import io.tactus.dataplane.classify.Prefix;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+
+/** Reads ports, and checks which can send to which. */
+final class PortReader {
+    /** A session has eight bits for its listener. */
+    private static final int MAX_LISTENERS = 256;
+
+    private static final int MIN_MTU_BYTES = 68;
+    private static final int MIN_IPV6_MTU_BYTES = 1280;
+
+    private enum Type {
+        TUN,
+        PROXY,
+        RAW
+    }
+
+    private static final Map<String, Type> TYPES = Scalars.byName(Type.values(), Type::name);
+    private static final PortSpec.Tun STAND_IN = new PortSpec.Tun(null, List.of(), List.of());
+
+    private final Map<PortRef, Section> soundPorts = new LinkedHashMap<>();
+    private final Map<Object, String> claims = new HashMap<>();
+    private final Names names;
+
+    PortReader(Names names) {
+        this.names = names;
+    }
+
+    PortSpec read(PortRef ref, String name, Field field) {
+        if (name.contains(".")) {
+            field.error("a port's name cannot have a dot, which parts NODE.PORT");
+        }
+        Section section = field.section();
+        Optional<PortSpec.Attachment> attachment = section.require("type")
+                .flatMap(type -> type.choice(TYPES))
+                .flatMap(type -> switch (type) {
+                    case TUN -> Optional.of(tun(allow(section, "address", "routes", "device")));
+                    case PROXY -> proxy(ref, allow(section, "listen", "to", "target"));
+                    case RAW -> {
+                        section.at("type").error("this version has no raw ports; use tun or proxy");
+                        yield Optional.empty();
+                    }
+                });
+        if (attachment.isPresent()) {
+            soundPorts.put(ref, section);
+        } else if (!section.has("type")) {
+            allow(section, "address", "routes", "device", "listen", "to", "target");
+        }
+        OptionalInt mtuBytes =
+                section.getInt("mtu", text -> Scalars.size(text, MIN_MTU_BYTES, Scalars.MAX_PACKET_BYTES));
+        return new PortSpec(name, attachment.orElse(STAND_IN), EgressReader.read(section), mtuBytes);
+    }
+
+    private static Section allow(Section section, String... own) {
+        return section.allow(Stream.concat(Stream.of("type", "rate", "scheduler", "buffer", "mtu"), Stream.of(own))
+                .toList());
+    }
+
+    private Optional<PortSpec.Attachment> proxy(PortRef ref, Section section) {
+        if (section.has("target") == (section.has("listen") || section.has("to"))) {
+            section.self().error("a proxy port has either \"listen\" and \"to\", or \"target\"");
+            return Optional.empty();
+        } else if (section.has("target")) {
+            return section.get("target", text -> HostPort.parse(text, false)).map(PortSpec.Target::new);
+        }
+        Optional<HostPort> listen = section.require("listen", text -> HostPort.parse(text, true));
+        Optional<PortRef> to = section.require("to", names::port);
+        listen.filter(address -> address.port() != 0)
+                .ifPresent(address -> claim(List.of(ref.node(), address), section.at("listen")));
+        return listen.flatMap(address -> to.map(port -> new PortSpec.Listener(address, port)));
+    }
+
+    private PortSpec.Attachment tun(Section section) {
+        String device = section.get("device", PortReader::deviceName).orElse(null);
+        return new PortSpec.Tun(
+                device, prefixes(section, "address", Prefix::host), prefixes(section, "routes", Prefix::network));
+    }
+
+    private static String deviceName(String text) {
+        if (!text.matches("\\w[\\w.-]{0,14}")) {
+            throw new IllegalArgumentException(
+                    "is not a device's name: 1 to 15 letters, digits, dots, dashes and underscores");
+        }
+        return text;
+    }
+
+    private List<Prefix> prefixes(Section section, String key, UnaryOperator<Prefix> owned) {
+        List<Prefix> prefixes = new ArrayList<>();
+        for (Field field : section.get(key).map(Field::oneOrList).orElse(List.of())) {
+            field.as(Scalars::prefix).ifPresent(prefix -> {
+                claim(owned.apply(prefix), field);
+                prefixes.add(prefix);
+            });
+        }
+        return prefixes;
+    }
+
+    private void claim(Object thing, Field field) {
+        String first = claims.putIfAbsent(thing, field.key());
+        if (first != null) {
+            field.error("is the same as " + first);
+        }
+    }
+
+    /** Checks what takes the whole topology to see. Missing paths count only if every link could be read. */
+    void check(Topology topology, boolean linksAreSound) {
+        soundPorts.forEach((ref, section) -> {
+            switch (topology.port(ref).attachment()) {
+                case PortSpec.Listener(var _, PortRef to) -> {
+                    if (soundPorts.containsKey(to) && !(topology.port(to).attachment() instanceof PortSpec.Target)) {
+                        section.at("to").error(topology.name(to) + " is not a proxy port with a \"target\"");
+                    } else if (linksAreSound && topology.path(ref, to).isEmpty()) {
+                        section.at("to").error("no path of links leads to " + topology.name(to));
+                    }
+                }
+                case PortSpec.Target _ -> {
+                    if (topology.destinations(ref).size() > MAX_LISTENERS) {
+                        section.self().error("more than the limit of " + MAX_LISTENERS + " ports lead to it");
+                    }
+                }
+                case PortSpec.Tun tun -> {
+                    int least = tun.subnets().stream().anyMatch(Prefix::ipv6) ? MIN_IPV6_MTU_BYTES : MIN_MTU_BYTES;
+                    if (topology.mtuBytes(ref) < least) {
+                        section.at("mtu")
+                                .error("its addresses need an MTU of " + least + " or more, and it has "
+                                        + topology.mtuBytes(ref) + "; raise its \"mtu\" or the links'");
+                    }
+                }
+            }
+        });
+    }
+
+    /** Reads {@code from} and {@code to}, which must be ports that a packet can pass between. */
+    Optional<List<PortRef>> ends(Section section, Topology topology) {
+        PortRef from = section.require("from", names::port).orElse(null);
+        PortRef to = section.require("to", names::port).orElse(null);
+        if (from == null || to == null || !soundPorts.containsKey(from) || !soundPorts.containsKey(to)) {
+            return Optional.empty();
+        }
+        PortSpec.Attachment last = topology.port(to).attachment();
+        String onlyTo = switch (topology.port(from).attachment()) {
+            case PortSpec.Listener listener -> listener.to().equals(to) ? null : topology.name(listener.to());
+            case PortSpec.Target _ ->
+                last instanceof PortSpec.Listener listener && listener.to().equals(from)
+                        ? null
+                        : "the ports whose \"to\" it is";
+            case PortSpec.Tun _ -> last instanceof PortSpec.Tun && !to.equals(from) ? null : "other tun ports";
+        };
+        if (onlyTo != null) {
+            section.at("to").error("packets from " + topology.name(from) + " go only to " + onlyTo);
+            return Optional.empty();
+        }
+        return Optional.of(List.of(from, to));
+    }
+}

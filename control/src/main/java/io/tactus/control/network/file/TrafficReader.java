@@ -1,0 +1,138 @@
+package io.tactus.control.network.file;
+
+import io.tactus.control.network.FlowSpec;
+import io.tactus.control.network.PortRef;
+import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.SourceSpec;
+import io.tactus.control.network.Topology;
+import io.tactus.control.network.Units;
+import io.tactus.dataplane.pace.Rates;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.Set;
+
+/** Reads {@code traffic}. */
+final class TrafficReader {
+    private static final long DEFAULT_ON_NANOS = 10_000_000;
+
+    private enum Type {
+        CBR,
+        POISSON,
+        ON_OFF
+    }
+
+    private static final Map<String, Type> TYPES = Scalars.byName(Type.values(), Type::name);
+
+    private final PortReader ports;
+    private final Topology topology;
+    private final List<FlowSpec> flows;
+    private final Collection<String> flowNames;
+    private final Map<String, Integer> soundFlows = new HashMap<>();
+
+    /** The names include those of flows that could not be read. */
+    TrafficReader(PortReader ports, Topology topology, List<FlowSpec> flows, Set<String> flowNames) {
+        this.ports = ports;
+        this.topology = topology;
+        this.flows = flows;
+        this.flowNames = flowNames;
+        flows.forEach(flow -> soundFlows.put(flow.name(), soundFlows.size()));
+    }
+
+    Optional<SourceSpec> read(Field field) {
+        Section section = field.section()
+                .allow("flow", "from", "to", "type", "rate", "size", "start", "stop", "conform", "peak", "on-time");
+        Optional<Type> type = section.require("type").flatMap(name -> name.choice(TYPES));
+        long startNanos = section.get("start", Units::time).orElse(0L);
+        long stopNanos = section.get("stop", Units::time).orElse(Rates.CEILING);
+        if (stopNanos <= startNanos) {
+            section.at("stop").error("is not after \"start\"");
+        }
+        boolean conform = section.get("conform", Scalars::bool).orElse(false);
+        if (conform && !section.has("flow")) {
+            section.at("conform").error("needs a \"flow\": best effort has no token bucket");
+        }
+        OptionalInt flow = flow(section);
+        Optional<List<PortRef>> ends = section.has("flow")
+                ? flow.stream()
+                        .mapToObj(flows::get)
+                        .map(spec -> List.of(spec.from(), spec.to()))
+                        .findFirst()
+                : bestEffortEnds(section);
+        int fittingBytes = flow.isPresent()
+                ? flows.get(flow.getAsInt()).maxPacketBytes()
+                : ends.map(pair -> topology.mtuBytes(pair.getLast())).orElse(PortSpec.DEFAULT_MTU_BYTES);
+        return type.flatMap(kind -> shape(kind, section, fittingBytes))
+                .flatMap(shape -> ends.map(pair -> {
+                    int largestBytes = topology.port(pair.getLast()).largestPacketBytes();
+                    if (shape.maxBytes() > largestBytes) {
+                        section.at("size")
+                                .warn("packets over " + largestBytes + "b, the MTU of " + topology.name(pair.getLast())
+                                        + ", will be dropped");
+                    } else if (flow.isPresent() && shape.maxBytes() > fittingBytes) {
+                        section.at("size")
+                                .warn("packets over " + fittingBytes
+                                        + "b, the flow's \"max-packet\", will go as best effort");
+                    }
+                    return new SourceSpec(flow, pair.getFirst(), pair.getLast(), shape, startNanos, stopNanos, conform);
+                }));
+    }
+
+    private OptionalInt flow(Section section) {
+        if (section.has("flow") && (section.has("from") || section.has("to"))) {
+            section.self().error("a source has either \"flow\", or \"from\" and \"to\"");
+        }
+        String name = section.get("flow", text -> text).orElse(null);
+        if (name != null && !flowNames.contains(name)) {
+            section.at("flow")
+                    .error(Problems.quote(name) + " is not a flow"
+                            + section.self().problems().suggest(name, flowNames));
+        }
+        Integer index = soundFlows.get(name);
+        return index == null ? OptionalInt.empty() : OptionalInt.of(index);
+    }
+
+    private Optional<List<PortRef>> bestEffortEnds(Section section) {
+        if (section.sound() && !section.has("from") && !section.has("to")) {
+            section.self().error("needs a \"flow\", or \"from\" and \"to\" for best effort");
+            return Optional.empty();
+        }
+        Optional<List<PortRef>> ends = ports.ends(section, topology);
+        ends.filter(pair -> topology.path(pair.getFirst(), pair.getLast()).isEmpty())
+                .ifPresent(
+                        pair -> section.at("to").error("no path of links leads to " + topology.name(pair.getLast())));
+        return ends;
+    }
+
+    private static Optional<SourceSpec.Shape> shape(Type type, Section section, int defaultBytes) {
+        boolean modulated = type == Type.ON_OFF;
+        for (String key : List.of("peak", "on-time")) {
+            section.get(key)
+                    .filter(_ -> !modulated)
+                    .ifPresent(field -> field.error("a source of this type is always on"));
+        }
+        List<Integer> sizes = section.get("size", text -> Scalars.range(text, Scalars::packetSize))
+                .orElse(List.of(defaultBytes));
+        Optional<Long> statedPeakBps = section.get("peak", Units::rate);
+        long onNanos = section.get("on-time", TrafficReader::onTime).orElse(DEFAULT_ON_NANOS);
+        return section.require("rate", Units::rate).map(rateBps -> {
+            long peakBps = modulated ? statedPeakBps.orElse(2 * rateBps) : rateBps;
+            if (peakBps < rateBps) {
+                section.at("peak").error("is less than \"rate\", which is the mean");
+            }
+            return new SourceSpec.Shape(
+                    type == Type.POISSON, rateBps, peakBps, onNanos, sizes.getFirst(), sizes.getLast());
+        });
+    }
+
+    private static long onTime(String text) {
+        long nanos = Scalars.delay(text);
+        if (nanos < 1_000) {
+            throw new IllegalArgumentException("is less than 1us");
+        }
+        return nanos;
+    }
+}

@@ -1,0 +1,97 @@
+package io.tactus.control.report;
+
+import io.tactus.control.admission.Bound;
+import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.WireRate;
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.NodeSpec;
+import io.tactus.dataplane.stats.PacketCounts;
+import java.util.List;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The {@code --json} outputs. Keys may be added; none is ever renamed or removed. */
+public final class Json {
+    private static final JsonMapper MAPPER = new JsonMapper();
+
+    private Json() {}
+
+    public static String text(JsonNode json) {
+        return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(json);
+    }
+
+    /** What {@code check} prints. */
+    public static ObjectNode of(Plan plan) {
+        ObjectNode root = MAPPER.createObjectNode();
+        ArrayNode flows = root.putArray("flows");
+        plan.flows().forEach(flow -> put(flows.addObject(), plan, flow));
+        ArrayNode links = root.putArray("links");
+        List<NodeSpec> nodes = plan.network().topology().nodes();
+        for (WireRate wire : WireRate.allOf(plan)) {
+            Hop hop = wire.hop();
+            links.addObject()
+                    .put("from", nodes.get(hop.node()).name())
+                    .put("to", nodes.get(hop.peer()).name())
+                    .put("rate_bps", hop.spec().rateBps())
+                    .put("reserved_bps", plan.hop(hop).reservedBps())
+                    .put("wire_bps", wire.largestPacketsBps())
+                    .put("wire_64b_bps", wire.smallPacketsBps());
+        }
+        return root;
+    }
+
+    /** What a run prints when it ends. */
+    public static ObjectNode of(Results results) {
+        ObjectNode root = MAPPER.createObjectNode().put("duration_ns", results.elapsedNanos());
+        ArrayNode flows = root.putArray("flows");
+        for (FlowPlan flow : results.plan().flows()) {
+            Tally tally = results.flows().get(flow.id());
+            put(put(flows.addObject(), results.plan(), flow), tally)
+                    .put("late", tally.late())
+                    .put("excess", tally.excess())
+                    .put("oversize", tally.oversize());
+        }
+        put(root.putObject("best_effort"), results.bestEffort());
+        ArrayNode nodes = root.putArray("nodes");
+        for (NodeCounts node : results.nodes()) {
+            PacketCounts packets = node.packets();
+            ObjectNode drops = nodes.addObject()
+                    .put("name", node.name())
+                    .put("in", packets.in())
+                    .put("out", packets.out())
+                    .put("dropped", packets.dropped())
+                    .put("queued", packets.queued())
+                    .putObject("drops");
+            packets.drops().forEach((reason, count) -> drops.put(reason.label(), count));
+        }
+        return root;
+    }
+
+    private static ObjectNode put(ObjectNode json, Plan plan, FlowPlan flow) {
+        json.put("name", flow.spec().name()).put("admitted", flow.admitted()).put("reason", flow.refusal());
+        PlanText.nodesOf(plan, flow).forEach(json.putArray("path")::add);
+        Bound bound = flow.bound();
+        return json.put("rate_bps", flow.rateBps())
+                .put("bound_ns", bound == null ? null : Long.valueOf(bound.nanos()))
+                .put("allowance_ns", bound == null ? null : Long.valueOf(bound.allowanceNanos()));
+    }
+
+    private static ObjectNode put(ObjectNode json, Tally tally) {
+        return json.put("sent", tally.sent())
+                .put("delivered", tally.delivered())
+                .put("delivered_bytes", tally.deliveredBytes())
+                .put("dropped", tally.dropped())
+                .put("p50_ns", orNull(tally.percentileNanos(50)))
+                .put("p99_ns", orNull(tally.percentileNanos(99)))
+                .put("max_ns", orNull(tally.maxNanos()));
+    }
+
+    private static @Nullable Long orNull(OptionalLong value) {
+        return value.isPresent() ? value.getAsLong() : null;
+    }
+}

@@ -1,0 +1,109 @@
+package io.tactus.control.report;
+
+import static io.tactus.control.network.Units.showRate;
+import static io.tactus.control.network.Units.showTime;
+
+import io.tactus.control.admission.Bound;
+import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.WireRate;
+import io.tactus.control.network.FlowSpec;
+import io.tactus.control.network.Hop;
+import java.io.PrintWriter;
+import java.math.BigDecimal;
+import java.math.RoundingMode;
+import java.util.List;
+import java.util.OptionalLong;
+
+/** What {@code tactus check} prints: each flow's bound term by term, and what each link needs of its underlay. */
+public final class PlanText {
+    private PlanText() {}
+
+    public static void print(Plan plan, PrintWriter out) {
+        for (FlowPlan flow : plan.flows()) {
+            printFlow(plan, flow, out);
+            out.println();
+        }
+        Table links = new Table(
+                2,
+                "link",
+                "scheduler",
+                "rate",
+                "reserved",
+                "wire rate, largest packets",
+                WireRate.SMALL_PACKET_BYTES + "b packets");
+        for (WireRate wire : WireRate.allOf(plan)) {
+            Hop hop = wire.hop();
+            links.add(
+                    hop.name(),
+                    hop.scheduler().discipline().label(),
+                    showRate(hop.spec().rateBps()),
+                    showRate(plan.hop(hop).reservedBps()),
+                    showRate(wire.largestPacketsBps()),
+                    showRate(wire.smallPacketsBps()));
+        }
+        if (!links.rows().isEmpty()) {
+            out.println(links.text());
+        }
+        out.println((plan.flows().size() - plan.refused().size()) + " of "
+                + plan.flows().size() + " flows admitted");
+    }
+
+    static List<String> nodesOf(Plan plan, FlowPlan flow) {
+        return flow.spec().path().stream()
+                .map(hop -> plan.network().topology().nodes().get(hop.node()).name())
+                .toList();
+    }
+
+    private static void printFlow(Plan plan, FlowPlan flow, PrintWriter out) {
+        FlowSpec spec = flow.spec();
+        if (!flow.admitted()) {
+            out.println(spec.name() + ": refused: " + flow.refusal());
+            return;
+        }
+        out.println(spec.name() + ": admitted at " + showRate(flow.rateBps())
+                + (flow.rateBps() > spec.rateBps() ? " (for its deadline)" : "") + " on "
+                + String.join(" > ", nodesOf(plan, flow)));
+        Bound bound = flow.bound();
+        if (bound != null) {
+            term(out, bound.burstNanos(), "burst/rate, for a burst of " + spec.burstBytes() + "b");
+            term(
+                    out,
+                    bound.packetsNanos(),
+                    bound.packetTimes() + " x packet/rate, for packets of "
+                            + (spec.maxPacketBytes() + plan.network().overheadBytes()) + "b");
+        }
+        for (Hop hop : spec.path()) {
+            OptionalLong errorNanos = plan.hop(hop).errorNanos();
+            String scheduler = hop.scheduler().discipline().label() + " at " + hop.name();
+            if (errorNanos.isEmpty()) {
+                line(out, "no bound", scheduler + " gives none");
+            } else if (bound != null) {
+                term(out, errorNanos.getAsLong(), "error term of " + scheduler);
+            }
+            if (bound != null && hop.wireNanos() > 0) {
+                term(out, hop.wireNanos(), "delay of " + hop.name());
+            }
+        }
+        if (bound != null) {
+            term(out, bound.nanos(), "= bound");
+            term(out, bound.allowanceNanos(), "allowance for jitter and send quanta");
+            term(
+                    out,
+                    bound.promiseNanos(),
+                    "= promise"
+                            + (spec.deadlineNanos().isPresent()
+                                    ? ", within the deadline of "
+                                            + showTime(spec.deadlineNanos().getAsLong())
+                                    : ""));
+        }
+    }
+
+    private static void term(PrintWriter out, long nanos, String meaning) {
+        line(out, BigDecimal.valueOf(nanos, 6).setScale(3, RoundingMode.HALF_UP).toPlainString() + " ms", meaning);
+    }
+
+    private static void line(PrintWriter out, String figure, String meaning) {
+        out.println(" ".repeat(Math.max(2, 13 - figure.length())) + figure + "  " + meaning);
+    }
+}

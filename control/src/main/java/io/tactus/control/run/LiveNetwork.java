@@ -1,0 +1,206 @@
+package io.tactus.control.run;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.HostPort;
+import io.tactus.control.network.LinkSpec;
+import io.tactus.control.network.PortRef;
+import io.tactus.control.network.Topology;
+import io.tactus.control.report.NodeCounts;
+import io.tactus.control.report.Results;
+import io.tactus.control.traffic.Sources;
+import io.tactus.dataplane.io.LiveNode;
+import io.tactus.dataplane.io.PacketLoop;
+import io.tactus.dataplane.node.LinkStatus;
+import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.pace.Duty;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** The nodes that this process runs, with their loops, sockets and sources. */
+public final class LiveNetwork implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(LiveNetwork.class);
+    private static final Duration POLL = Duration.ofMillis(10);
+    private static final Duration LONGEST_WAIT = Duration.ofSeconds(1);
+
+    private final Plan plan;
+    private final Topology topology;
+    private final NodeConfigs configs;
+    private final List<PacketLoop> loops = new ArrayList<>();
+    private final Map<Integer, LiveNode> nodes = new LinkedHashMap<>();
+    private final Watcher watcher = new Watcher();
+    private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
+    private long startNanos;
+
+    /** Prepares these nodes. Nothing is open until {@link #open}. */
+    public LiveNetwork(Plan plan, List<Integer> local) {
+        this.plan = plan;
+        topology = plan.network().topology();
+        configs = new NodeConfigs(plan, local);
+        // Half the processors are left to the kernel, and to the programs whose packets these are.
+        int threads = Math.clamp(Runtime.getRuntime().availableProcessors() / 2, 1, local.size());
+        for (int i = 0; i < threads; i++) {
+            loops.add(new PacketLoop("tactus-loop-" + i, failure::complete));
+        }
+        for (int node : local) {
+            nodes.put(node, new LiveNode(loops.get(nodes.size() % threads), configs.of(node)));
+        }
+    }
+
+    /** Opens every socket and device, and starts to forward. It waits for no other process. */
+    public void open() throws IOException {
+        LOG.info("I/O path: {}", loops.getFirst().describe());
+        Map<Hop, InetSocketAddress> bound = new HashMap<>();
+        for (int node : nodes.keySet()) {
+            for (Hop link : topology.linksOf(node)) {
+                bound.put(link, openLink(link));
+            }
+        }
+        for (var entry : nodes.entrySet()) {
+            for (Hop link : topology.linksOf(entry.getKey())) {
+                InetSocketAddress peer = bound.get(topology.reverse(link));
+                if (peer != null) {
+                    entry.getValue().connectLink(link.egress(), peer);
+                } else {
+                    watcher.findPeer(
+                            entry.getValue(),
+                            link,
+                            Bindings.linkAddress(topology, requireNonNull(link.link()), link.peer()));
+                }
+            }
+        }
+        for (LiveNode node : nodes.values()) {
+            node.start();
+        }
+        awaitLocalLinks();
+        for (var entry : nodes.entrySet()) {
+            openPorts(entry.getKey(), entry.getValue());
+            watcher.watch(plan, entry.getKey(), entry.getValue());
+        }
+        watcher.start();
+        startNanos = PacketLoop.nowNanos();
+    }
+
+    private InetSocketAddress openLink(Hop hop) throws IOException {
+        LinkSpec link = requireNonNull(hop.link());
+        // With no other process to agree with, any free port will do.
+        boolean anyPort = topology.address(link, hop.node()) == null
+                && nodes.size() == topology.nodes().size();
+        HostPort address = anyPort ? new HostPort("127.0.0.1", 0) : Bindings.linkAddress(topology, link, hop.node());
+        try {
+            return requireNonNull(nodes.get(hop.node())).openLink(hop.egress(), address.resolve());
+        } catch (IOException e) {
+            throw new IOException("link " + hop.name() + ": " + e.getMessage(), e);
+        }
+    }
+
+    private void openPorts(int index, LiveNode node) throws IOException {
+        for (int port = 0; port < topology.nodes().get(index).ports().size(); port++) {
+            PortRef ref = new PortRef(index, port);
+            try {
+                LOG.info("port {}: {}", topology.name(ref), node.openPort(port, Bindings.port(topology, ref)));
+            } catch (IOException e) {
+                throw new IOException("port " + topology.name(ref) + ": " + e.getMessage(), e);
+            }
+        }
+    }
+
+    /** A packet sent before the first hellos would be dropped, or timed with a poor clock offset. */
+    private void awaitLocalLinks() throws IOException {
+        await(index -> {
+            List<LinkStatus> links = read(index, node -> node.links(PacketLoop.nowNanos()));
+            return IntStream.range(0, links.size())
+                    .allMatch(i -> links.get(i).latencyNanos().isPresent()
+                            || !nodes.containsKey(topology.linksOf(index).get(i).peer()));
+        });
+    }
+
+    /** Starts the file's sources at the nodes of this process. */
+    public void startTraffic() throws IOException {
+        long seed = ThreadLocalRandom.current().nextLong();
+        for (var entry : nodes.entrySet()) {
+            entry.getValue()
+                    .feed(node -> new Sources(plan, configs, entry.getKey(), node, seed, PacketLoop.nowNanos()));
+        }
+    }
+
+    /** Completes when a loop or a device fails. */
+    public CompletableFuture<Throwable> failure() {
+        return failure;
+    }
+
+    /** The results so far. */
+    public Results results() throws IOException {
+        return results(PacketLoop.nowNanos() - startNanos, false);
+    }
+
+    /** Stops the sources, lets what is on its way arrive, closes all sockets and devices, and returns the results. */
+    public Results finish() throws IOException {
+        watcher.close();
+        for (LiveNode node : nodes.values()) {
+            node.feed(_ -> _ -> Duty.IDLE);
+        }
+        long elapsedNanos = PacketLoop.nowNanos() - startNanos;
+        // A packet may be in a socket between two nodes when they are asked, so ask twice.
+        for (int round = 0; round < 2 && !failure.isDone(); round++) {
+            await(index -> read(index, node -> node.ledger().counts().queued() == 0));
+            pause();
+        }
+        for (LiveNode node : nodes.values()) {
+            node.stop();
+        }
+        return results(elapsedNanos, true);
+    }
+
+    private Results results(long elapsedNanos, boolean ended) throws IOException {
+        List<NodeCounts> counts = new ArrayList<>();
+        for (LiveNode node : nodes.values()) {
+            counts.add(node.read(NodeCounts::of));
+        }
+        return Results.of(plan, elapsedNanos, counts, ended);
+    }
+
+    private <T> T read(int node, Function<Node, T> reader) throws IOException {
+        return requireNonNull(nodes.get(node)).read(reader);
+    }
+
+    private interface Condition {
+        boolean holdsAt(int node) throws IOException;
+    }
+
+    /** Waits until a condition has held at each node in turn, but not for long. */
+    private void await(Condition condition) throws IOException {
+        long deadlineNanos = PacketLoop.nowNanos() + LONGEST_WAIT.toNanos();
+        for (int node : nodes.keySet()) {
+            while (!condition.holdsAt(node) && deadlineNanos - PacketLoop.nowNanos() > 0) {
+                pause();
+            }
+        }
+    }
+
+    private static void pause() {
+        LockSupport.parkNanos(POLL.toNanos());
+    }
+
+    @Override
+    public void close() {
+        watcher.close();
+        loops.forEach(PacketLoop::close);
+    }
+}
