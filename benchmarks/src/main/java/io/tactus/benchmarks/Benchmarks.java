@@ -1,0 +1,36 @@
+package io.tactus.benchmarks;
+
+import io.tactus.testbed.Host;
+import io.tactus.testbed.Namespaces;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+
+/** The benchmark command. Exit status 1 means that a target was missed. */
+public final class Benchmarks {
+    static final int ROUNDS = 3;
+    static final int SECONDS = 5;
+
+    private Benchmarks() {}
+
+    public static void main(String[] args) throws IOException, InterruptedException {
+        List<String> all = List.of("proxy", "tunnel");
+        List<String> wanted = args.length == 0 ? all : List.of(args);
+        if (!all.containsAll(wanted)) {
+            System.err.println("usage: benchmarks/run [proxy] [tunnel]");
+            System.exit(2);
+        } else if (wanted.contains("tunnel") && !Namespaces.isPossible()) {
+            System.err.println("The tunnel needs root, for its network namespaces. `benchmarks/run proxy` does not.");
+            System.exit(2);
+        }
+        boolean met = true;
+        for (String name : wanted) {
+            met &= (name.equals("proxy") ? ProxyBenchmark.run() : TunnelBenchmark.run()).print();
+        }
+        System.exit(met ? 0 : 1);
+    }
+
+    static Path file(String name) {
+        return Host.root().resolve("benchmarks").resolve(name);
+    }
+}

@@ -1,0 +1,30 @@
+package io.tactus.benchmarks;
+
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+
+/** Reads how much heap another JVM has allocated. It asks with {@code jcmd}, which also reaches into a namespace. */
+final class HeapMeter {
+    private static final Pattern ALLOCATED = Pattern.compile(" allocated=(\\d+)([BKMG])");
+
+    private HeapMeter() {}
+
+    /** The sum over all threads. The JVM gives each figure to three digits or more. */
+    static long allocatedBytes(Child... jvms) throws IOException, InterruptedException {
+        Path jcmd = Path.of(System.getProperty("java.home", ""), "bin", "jcmd");
+        long bytes = 0;
+        for (Child jvm : jvms) {
+            String threads = Host.HERE.run(jcmd, jvm.pid(), "Thread.print", "-e");
+            bytes += ALLOCATED
+                    .matcher(threads)
+                    .results()
+                    .mapToLong(figure -> Long.parseLong(figure.group(1)) << (10 * "BKMG".indexOf(figure.group(2))))
+                    .reduce(Long::sum)
+                    .orElseThrow(() -> new IOException("jcmd gave no allocation figures:\n" + threads));
+        }
+        return bytes;
+    }
+}

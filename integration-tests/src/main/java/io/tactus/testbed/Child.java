@@ -1,0 +1,96 @@
+package io.tactus.testbed;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.regex.MatchResult;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** A process whose output is kept. Closing it ends it. */
+public final class Child implements AutoCloseable {
+    private static final Duration PATIENCE = Duration.ofSeconds(90);
+
+    private final List<String> command;
+    private final Process process;
+    private final Path out;
+    private final Path err;
+
+    public Child(List<String> command) throws IOException {
+        this.command = command;
+        out = Files.createTempFile("tactus-out", ".txt");
+        err = Files.createTempFile("tactus-err", ".txt");
+        process = new ProcessBuilder(command)
+                .redirectOutput(out.toFile())
+                .redirectError(err.toFile())
+                .start();
+        process.getOutputStream().close();
+    }
+
+    /** Runs a command that must succeed, and returns its standard output. */
+    public static String output(List<String> command) throws IOException, InterruptedException {
+        try (Child child = new Child(command)) {
+            if (child.await() != 0) {
+                throw child.failure("failed");
+            }
+            return child.out();
+        }
+    }
+
+    public long pid() {
+        return process.pid();
+    }
+
+    public String out() throws IOException {
+        return new String(Files.readAllBytes(out), UTF_8);
+    }
+
+    public String err() throws IOException {
+        return new String(Files.readAllBytes(err), UTF_8);
+    }
+
+    /** Waits until either stream has a match of the expression, and returns it. */
+    public MatchResult awaitText(String regex) throws IOException, InterruptedException {
+        Pattern pattern = Pattern.compile(regex, Pattern.MULTILINE);
+        long deadlineNanos = System.nanoTime() + PATIENCE.toNanos();
+        while (true) {
+            boolean alive = process.isAlive();
+            Matcher matcher = pattern.matcher(err() + out());
+            if (matcher.find()) {
+                return matcher.toMatchResult();
+            } else if (!alive || System.nanoTime() - deadlineNanos > 0) {
+                throw failure("never printed " + regex);
+            }
+            Thread.sleep(20);
+        }
+    }
+
+    /** Waits for its exit status. */
+    public int await() throws IOException, InterruptedException {
+        if (!process.waitFor(PATIENCE)) {
+            throw failure("did not end");
+        }
+        return process.exitValue();
+    }
+
+    /** Sends SIGTERM, and waits for its exit status. */
+    public int stop() throws IOException, InterruptedException {
+        process.destroy();
+        return await();
+    }
+
+    private IOException failure(String what) throws IOException {
+        return new IOException(String.join(" ", command) + " " + what + ":\n" + err() + out());
+    }
+
+    @Override
+    public void close() throws IOException {
+        process.destroyForcibly().onExit().join();
+        Files.delete(out);
+        Files.delete(err);
+    }
+}

@@ -1,0 +1,40 @@
+package io.tactus.testbed;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** Where commands run: this machine as it is, or a network namespace on it. */
+public record Host(List<String> prefix) {
+    public static final Host HERE = new Host(List.of());
+
+    /** The checkout, from the system property {@code tactus.root}. */
+    public static Path root() {
+        return Path.of(requireNonNull(System.getProperty("tactus.root"), "tactus.root is not set"))
+                .toAbsolutePath()
+                .normalize();
+    }
+
+    public Child start(Object... command) throws IOException {
+        return new Child(words(command));
+    }
+
+    /** Runs a command that must succeed, and returns its standard output. */
+    public String run(Object... command) throws IOException, InterruptedException {
+        return Child.output(words(command));
+    }
+
+    /** Starts the checkout's launcher. */
+    public Child tactus(Object... arguments) throws IOException {
+        return start(Stream.concat(Stream.of(root().resolve("tactus")), Stream.of(arguments))
+                .toArray());
+    }
+
+    private List<String> words(Object... command) {
+        return Stream.concat(prefix.stream(), Stream.of(command).map(String::valueOf))
+                .toList();
+    }
+}
