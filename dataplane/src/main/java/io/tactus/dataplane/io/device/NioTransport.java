@@ -55,7 +55,7 @@ public final class NioTransport implements Transport {
             channel.configureBlocking(false);
             channel.setOption(StandardSocketOptions.SO_RCVBUF, SOCKET_BUFFER_BYTES);
             channel.setOption(StandardSocketOptions.SO_SNDBUF, SOCKET_BUFFER_BYTES);
-            return new NioUdp(connect ? channel.connect(address) : channel.bind(address), scratch);
+            return new NioUdp(channel.bind(connect ? null : address), connect ? address : null, scratch);
         } catch (IOException e) {
             channel.close();
             throw e;

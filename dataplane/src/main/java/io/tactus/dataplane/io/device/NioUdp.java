@@ -12,7 +12,6 @@ import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
 import java.io.IOException;
 import java.net.InetSocketAddress;
-import java.net.PortUnreachableException;
 import java.net.SocketAddress;
 import java.nio.ByteBuffer;
 import java.nio.channels.DatagramChannel;
@@ -25,6 +24,10 @@ final class NioUdp implements UdpDevice {
     private static final int MOST_PER_READ = 256;
 
     private final DatagramChannel channel;
+
+    /** Stands in for connecting: a connected channel of the JDK's silently sends no empty datagram. */
+    private final @Nullable InetSocketAddress onlyPeer;
+
     private final ByteBuffer scratch;
     private final UnsafeBuffer scratchView;
 
@@ -33,7 +36,8 @@ final class NioUdp implements UdpDevice {
     private final Endpoint destination = new Endpoint();
     private InetSocketAddress destinationAddress = Addresses.toSocketAddress(destination);
 
-    NioUdp(DatagramChannel channel, ByteBuffer scratch) {
+    NioUdp(DatagramChannel channel, @Nullable InetSocketAddress onlyPeer, ByteBuffer scratch) {
+        this.onlyPeer = onlyPeer;
         this.channel = channel;
         this.scratch = scratch;
         scratchView = new UnsafeBuffer(scratch);
@@ -42,14 +46,12 @@ final class NioUdp implements UdpDevice {
     @Override
     public void read(Inbox inbox) throws IOException {
         for (int i = 0; i < MOST_PER_READ; i++) {
-            SocketAddress from;
-            try {
-                from = channel.receive(scratch.clear());
-            } catch (PortUnreachableException _) {
-                continue; // The target is not listening yet.
-            }
+            SocketAddress from = channel.receive(scratch.clear());
             if (from == null) {
                 return;
+            }
+            if (onlyPeer != null && !onlyPeer.equals(from)) {
+                continue;
             }
             if (!from.equals(sourceAddress)) {
                 sourceAddress = from;
@@ -62,14 +64,12 @@ final class NioUdp implements UdpDevice {
 
     @Override
     public void write(PacketBatch batch) {
-        if (!channel.isConnected() && !batch.peer().equals(destination)) {
+        if (onlyPeer == null && !batch.peer().equals(destination)) {
             destination.set(batch.peer());
             destinationAddress = Addresses.toSocketAddress(destination);
         }
         for (int i = 0; i < batch.size(); i++) {
-            // A first failure may only be the news that an earlier datagram found no listener.
-            boolean sentAtOnce = send(batch.get(i));
-            if (!sentAtOnce && !send(batch.get(i))) {
+            if (!send(batch.get(i))) {
                 batch.get(i).verdict = Verdict.SEND_FAILED;
             }
         }
@@ -79,7 +79,7 @@ final class NioUdp implements UdpDevice {
         scratchView.putBytes(0, packet.buffer, packet.wireOffset(), packet.wireBytes());
         scratch.clear().limit(packet.wireBytes());
         try {
-            int sentBytes = channel.isConnected() ? channel.write(scratch) : channel.send(scratch, destinationAddress);
+            int sentBytes = channel.send(scratch, onlyPeer != null ? onlyPeer : destinationAddress);
             return sentBytes == packet.wireBytes();
         } catch (IOException _) {
             return false;

@@ -1,0 +1,154 @@
+package io.tactus.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import java.io.IOException;
+import java.net.DatagramPacket;
+import java.net.DatagramSocket;
+import java.net.InetAddress;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+class ProxyIT {
+    private static final InetAddress LOOPBACK = InetAddress.getLoopbackAddress();
+    private static final String LISTENING = "listens on 127.0.0.1:(\\d+)";
+
+    @TempDir
+    Path folder;
+
+    private static DatagramSocket socket() throws IOException {
+        DatagramSocket socket = new DatagramSocket(0, LOOPBACK);
+        socket.setSoTimeout(20_000);
+        socket.setReceiveBufferSize(4 << 20);
+        return socket;
+    }
+
+    private static DatagramPacket receive(DatagramSocket socket) throws IOException {
+        DatagramPacket packet = new DatagramPacket(new byte[10_000], 10_000);
+        socket.receive(packet);
+        return packet;
+    }
+
+    private static byte[] content(DatagramPacket packet) {
+        return Arrays.copyOf(packet.getData(), packet.getLength());
+    }
+
+    private Path file(String text) throws IOException {
+        return Files.writeString(folder.resolve("net.yaml"), text);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, Linux native", "true, portable NIO"})
+    void datagramsCrossThreeProcessesWholeAndRepliesFindTheirClients(boolean portable, String path) throws Exception {
+        Host host = new Host(List.of("env", "TACTUS_JAVA_OPTS=-Dio.netty.transport.noNative=" + portable));
+        try (DatagramSocket server = socket();
+                DatagramSocket first = socket();
+                DatagramSocket second = socket()) {
+            Path file = file("""
+                    version: 1
+                    nodes:
+                      a: {ports: {p: {type: proxy, listen: "127.0.0.1:0", to: c.p, mtu: 9000}}}
+                      b:
+                      c: {ports: {p: {type: proxy, target: "127.0.0.1:%d", mtu: 9000}}}
+                    links: [{between: [a, b], rate: 100mbit}, {between: [b, c], rate: 100mbit}]
+                    flows:
+                      there: {from: a.p, to: c.p, rate: 10mbit, match: {sport: %2$d}}
+                      back: {from: c.p, to: a.p, rate: 10mbit, match: {dport: %2$d}}
+                    """.formatted(server.getLocalPort(), first.getLocalPort()));
+            try (Child a = host.tactus("run", file, "--node", "a", "--json");
+                    Child b = host.tactus("run", file, "--node", "b");
+                    Child c = host.tactus("run", file, "--node", "c")) {
+                int port = Integer.parseInt(a.awaitText(LISTENING).group(1));
+                a.awaitText("a > b is up");
+                b.awaitText("b > a is up");
+                b.awaitText("b > c is up");
+                c.awaitText("c > b is up");
+                first.send(new DatagramPacket(new byte[9001], 9001, LOOPBACK, port));
+                for (int bytes : List.of(0, 1, 2048, 2049, 9000)) {
+                    for (DatagramSocket client : List.of(first, second)) {
+                        byte[] data = new byte[bytes];
+                        new Random(client.getLocalPort()).nextBytes(data);
+                        client.send(new DatagramPacket(data, bytes, LOOPBACK, port));
+                        DatagramPacket request = receive(server);
+                        assertThat(content(request)).isEqualTo(data);
+                        server.send(request);
+                        assertThat(content(receive(client))).isEqualTo(data);
+                    }
+                }
+                assertThat(a.stop()).isZero();
+                assertThat(a.err()).contains("I/O path: " + path).doesNotContain("WARNING");
+                JsonNode report = new JsonMapper().readTree(a.out());
+                assertThat(Stream.of(
+                                        "/flows/0/sent",
+                                        "/flows/1/delivered",
+                                        "/best_effort/delivered",
+                                        "/nodes/0/drops/too-big")
+                                .map(key -> report.requiredAt(key).asInt()))
+                        .containsExactly(5, 5, 5, 1);
+            }
+        }
+    }
+
+    @Test
+    void twoBacklogsLeaveInOrderAtTheLinksRateSharedTwoToOne() throws Exception {
+        try (DatagramSocket server = socket();
+                DatagramSocket gold = socket();
+                DatagramSocket silver = socket()) {
+            Path file = file("""
+                    version: 1
+                    nodes:
+                      solo:
+                        ports:
+                          in: {type: proxy, listen: "127.0.0.1:0", to: solo.out}
+                          out: {type: proxy, target: "127.0.0.1:%d", rate: 32kbit, scheduler: {type: bsfq, bin: 1ms}}
+                    flows:
+                      gold: {from: solo.in, to: solo.out, match: {sport: %d}, rate: 20kbit, buffer: 1mb}
+                      silver: {from: solo.in, to: solo.out, match: {sport: %d}, rate: 10kbit, buffer: 1mb}
+                    """.formatted(server.getLocalPort(), gold.getLocalPort(), silver.getLocalPort()));
+            try (Child tactus = Host.HERE.tactus("run", file)) {
+                int port = Integer.parseInt(tactus.awaitText(LISTENING).group(1));
+                long startNanos = System.nanoTime();
+                for (int i = 0; i < 80; i++) {
+                    gold.send(new DatagramPacket(
+                            ByteBuffer.allocate(100).put((byte) 0).put((byte) i).array(), 100, LOOPBACK, port));
+                    silver.send(new DatagramPacket(
+                            ByteBuffer.allocate(100).put((byte) 1).put((byte) i).array(), 100, LOOPBACK, port));
+                }
+                int[] counts = new int[2];
+                for (int i = 0; i < 90; i++) {
+                    byte[] data = receive(server).getData();
+                    assertThat((int) data[1]).isEqualTo(counts[data[0]]++);
+                }
+                assertThat(counts[0]).isBetween(55, 65);
+                // A busy machine can only make it slower: 89 packets take 25 ms each.
+                assertThat(System.nanoTime() - startNanos).isGreaterThan(2_200_000_000L);
+            }
+        }
+    }
+
+    @Test
+    void aPortInUseIsAFailureThatNamesTheCure() throws Exception {
+        try (DatagramSocket taken = socket()) {
+            String example = Files.readString(Host.root().resolve("examples/proxy.yaml"));
+            try (Child tactus = Host.HERE.tactus("run", file(example.replace(":7001", ":" + taken.getLocalPort())))) {
+                assertThat(tactus.await()).isEqualTo(1);
+                assertThat(tactus.err())
+                        .contains("port solo.in: cannot bind", "choose another port")
+                        .doesNotContain("Exception", "\nready");
+            }
+        }
+    }
+}
