@@ -40,12 +40,16 @@ public final class NetworkFile {
         if (bytes.length > MAX_BYTES) {
             throw new BadFileException(file + ": larger than the limit of " + (MAX_BYTES >> 20) + " MiB");
         }
-        return parse(file.toString(), TextEncoding.decode(bytes));
+        Problems problems = new Problems(file.toString());
+        return parse(file.toString(), TextEncoding.decode(bytes, problems), problems);
     }
 
     /** Reads a file's text, or throws a {@link BadFileException}. */
     public static Network parse(String file, String text) {
-        Problems problems = new Problems(file);
+        return parse(file, text, new Problems(file));
+    }
+
+    private static Network parse(String file, String text, Problems problems) {
         Yaml yaml = YamlReader.read(text, problems);
         if (!(yaml instanceof Yaml.Mapping)) {
             throw problems.fatal(

@@ -15,9 +15,15 @@ public final class TextEncoding {
 
     private TextEncoding() {}
 
-    /** The text, with no byte order mark. */
-    static String decode(byte[] bytes) {
-        String text = new String(bytes, detect(bytes, true));
+    /** The text, with no byte order mark. Nothing in a file names its code page, so that guess comes with a warning. */
+    static String decode(byte[] bytes, Problems problems) {
+        Charset charset = detect(bytes, true);
+        if (charset.equals(WINDOWS)) {
+            problems.warn(
+                    problems.place(0, ""),
+                    "is not UTF-8, and was read as Windows-1252; save it as UTF-8 if names look wrong");
+        }
+        String text = new String(bytes, charset);
         return text.startsWith("\uFEFF") ? text.substring(1) : text;
     }
 

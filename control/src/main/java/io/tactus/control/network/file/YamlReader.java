@@ -60,8 +60,12 @@ final class YamlReader {
             String context = e.getContextMark()
                     .map(mark -> " (" + e.getContext() + " from line " + (mark.getLine() + 1) + ")")
                     .orElse("");
-            throw problems.fatal(
-                    lineOf(e.getProblemMark(), reader.line), "not valid YAML: " + e.getProblem() + context);
+            int line = lineOf(e.getProblemMark(), reader.line);
+            boolean pasted =
+                    source.lines().skip(Math.max(0, line - 2)).limit(2).anyMatch(near -> near.contains("\u00a0"));
+            String hint =
+                    pasted ? "; this line or the one before has a no-break space, which YAML takes for a letter" : "";
+            throw problems.fatal(line, "not valid YAML: " + e.getProblem() + context + hint);
         } catch (ReaderException e) {
             long before = source.codePoints()
                     .takeWhile(c -> c != e.getCodePoint())
