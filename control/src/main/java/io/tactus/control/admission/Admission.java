@@ -34,7 +34,7 @@ public final class Admission {
     private Admission(Network network, Timing timing) {
         this.network = network;
         List<FlowPlan> all = network.flows().stream()
-                .map(flow -> new FlowPlan(0, flow, 0, null, null))
+                .map(flow -> new FlowPlan(0, flow, Math.max(flow.rateBps(), Units.MIN_RATE_BPS), null, null))
                 .toList();
         fullest = HopPlan.allOf(network, timing, all);
         reservedBps = new long[fullest.size()];

@@ -3,6 +3,7 @@ package io.tactus.control.admission;
 import io.tactus.control.network.FlowSpec;
 import io.tactus.control.network.Hop;
 import io.tactus.dataplane.pace.Rates;
+import io.tactus.dataplane.schedule.Discipline;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -16,9 +17,16 @@ import org.jspecify.annotations.Nullable;
  * @param errorNanos ΣΨ
  * @param wireNanos Σπ
  * @param allowanceNanos what the nodes' jitter and send quanta add to it
+ * @param proved false if some Ψ has only been observed
  */
 public record Bound(
-        long burstNanos, int packetTimes, long packetsNanos, long errorNanos, long wireNanos, long allowanceNanos) {
+        long burstNanos,
+        int packetTimes,
+        long packetsNanos,
+        long errorNanos,
+        long wireNanos,
+        long allowanceNanos,
+        boolean proved) {
     /** The bound at this rate, or null if a hop has no error term. Each term is rounded up. */
     static @Nullable Bound of(FlowSpec flow, long rateBps, int overheadBytes, List<HopPlan> hops) {
         long errorNanos = 0;
@@ -41,7 +49,9 @@ public record Bound(
                 Rates.nanosFor(packetsBytes, rateBps),
                 errorNanos,
                 wireNanos,
-                allowanceNanos);
+                allowanceNanos,
+                flow.path().stream()
+                        .noneMatch(hop -> hop.scheduler().discipline().has(Discipline.Trait.UNPROVED)));
     }
 
     /** The theory's bound. */

@@ -26,7 +26,7 @@ final class EgressSizing {
     }
 
     /** Adds the slots that flows share. Call it once. */
-    NodeConfig.Egress finish(String name) {
+    NodeConfig.Egress finish(String name, Timing timing) {
         Hop hop = plan.hop();
         long capacityBps = plan.load().capacityBps();
         long sharedBytes = Buffers.shared(plan);
@@ -43,10 +43,19 @@ final class EgressSizing {
         return new NodeConfig.Egress(
                 name,
                 hop.scheduler().discipline(),
-                new SchedulerSetup(capacityBps, ratesBps, plan.load().binNanos(), bins()),
+                new SchedulerSetup(
+                        capacityBps,
+                        ratesBps,
+                        plan.load().binNanos(),
+                        bins(),
+                        plan.quantumBytes(),
+                        hop.scheduler().bitSliced()),
                 buffersBytes,
                 plan.slackNanos() + hop.wireNanos(),
-                hop.link() == null ? 0 : hop.link().delayNanos());
+                // A simulated wire has the delay itself.
+                hop.link() == null || timing == Timing.SIMULATED
+                        ? 0
+                        : hop.link().delayNanos());
     }
 
     /** Best effort gets the residual rate, unless that is so small that its packets would fall off the last bin. */

@@ -20,8 +20,10 @@ import java.util.OptionalLong;
  * @param errorNanos Ψ, if its scheduler has one
  * @param allowanceNanos what it adds to a promise for late wake-ups and its quantum
  * @param reservedBps the sum of its flows' rates
+ * @param leastRateBps the least of them, or its own rate if it has no flow
  */
-public record HopPlan(Hop hop, LinkLoad load, OptionalLong errorNanos, long allowanceNanos, long reservedBps) {
+public record HopPlan(
+        Hop hop, LinkLoad load, OptionalLong errorNanos, long allowanceNanos, long reservedBps, long leastRateBps) {
     /** Narrower bins than a quantum, or than a packet, would cost memory and gain little. */
     private static final long LEAST_DEFAULT_BIN_NANOS = 100_000;
 
@@ -33,10 +35,13 @@ public record HopPlan(Hop hop, LinkLoad load, OptionalLong errorNanos, long allo
         Topology topology = network.topology();
         long[] sumBytes = new long[topology.hops().size()];
         long[] reservedBps = new long[sumBytes.length];
+        long[] leastBps =
+                topology.hops().stream().mapToLong(hop -> hop.spec().rateBps()).toArray();
         for (FlowPlan flow : flows) {
             for (Hop hop : flow.admitted() ? flow.spec().path() : List.<Hop>of()) {
                 sumBytes[hop.id()] += flow.spec().maxPacketBytes() + network.overheadBytes();
                 reservedBps[hop.id()] += flow.rateBps();
+                leastBps[hop.id()] = Math.min(leastBps[hop.id()], flow.rateBps());
             }
         }
         // Best effort for any port may cross a link, and no flow's packets are larger than its last port takes.
@@ -62,7 +67,8 @@ public record HopPlan(Hop hop, LinkLoad load, OptionalLong errorNanos, long allo
                             load,
                             hop.scheduler().discipline().errorTermNanos(load),
                             timing.allowanceNanos(node),
-                            reservedBps[hop.id()]);
+                            reservedBps[hop.id()],
+                            leastBps[hop.id()]);
                 })
                 .toList();
     }
@@ -78,15 +84,27 @@ public record HopPlan(Hop hop, LinkLoad load, OptionalLong errorNanos, long allo
 
     /** How far ahead its bins can reach, or for ever if it has none. */
     long horizonNanos() {
-        return hop.scheduler().discipline().options().contains("bins")
+        return hop.scheduler().discipline().has(Discipline.Trait.BINS)
                 ? Math.min(load.binNanos(), Rates.CEILING / mostBins()) * mostBins()
                 : Long.MAX_VALUE;
     }
 
-    /** Ψ and the allowance. For a hop with no Ψ, the time to send its shared buffer stands in. */
+    int quantumBytes() {
+        return hop.scheduler().quantumBytes().orElse(load.maxPacketBytes());
+    }
+
+    /** Ψ and the allowance: what a stamp moves by, and what a burst can grow by. */
     long slackNanos() {
-        return allowanceNanos
-                + errorNanos.orElseGet(
-                        () -> Rates.nanosFor(Buffers.shared(this) + load.maxPacketBytes(), load.capacityBps()));
+        return allowanceNanos + errorNanos.orElseGet(this::standInNanos);
+    }
+
+    /**
+     * A hop with no Ψ must still move stamps far enough, or its packets would reach a stateless hop overdue and be served
+     * before others'. A packet waits for a round and a packet's worth of rounds, or else for the whole shared buffer.
+     */
+    private long standInNanos() {
+        return hop.scheduler().discipline().has(Discipline.Trait.QUANTUM)
+                ? Rates.nanosFor((long) quantumBytes() + load.maxPacketBytes(), leastRateBps) + load.sumMaxPacketNanos()
+                : Rates.nanosFor(Buffers.shared(this) + load.maxPacketBytes(), load.capacityBps());
     }
 }

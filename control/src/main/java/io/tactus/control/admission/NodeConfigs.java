@@ -108,7 +108,8 @@ public final class NodeConfigs {
                         .finish(
                                 hop.link() == null
                                         ? hop.name()
-                                        : topology.nodes().get(hop.peer()).name()))
+                                        : topology.nodes().get(hop.peer()).name(),
+                                plan.timing()))
                 .toList();
         return new NodeConfig(
                 spec.name(), plan.network().overheadBytes(), plan.timing().quantumNanos(), hash, ports, ways, own);

@@ -4,17 +4,23 @@ import io.tactus.control.admission.Admission;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
 import io.tactus.control.network.Network;
+import io.tactus.control.report.HtmlPage;
 import io.tactus.control.report.Json;
+import io.tactus.control.report.Page;
 import io.tactus.control.report.PlanText;
 import io.tactus.control.report.ResultTables;
 import io.tactus.control.report.Results;
+import java.io.IOException;
 import java.io.PrintWriter;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.ParameterException;
 import picocli.CommandLine.Spec;
+import tools.jackson.databind.JsonNode;
 
 /** How a command prints: as tables or as JSON. */
 final class Output {
@@ -69,6 +75,15 @@ final class Output {
             out().println(Json.text(Json.of(plan)));
         } else {
             PlanText.print(plan, out());
+        }
+    }
+
+    /** Prints a page or its JSON, and writes the page to a file if there is one. */
+    void print(Page page, Supplier<JsonNode> asJson, @Nullable ResultFile html) throws IOException {
+        out().print(json ? Json.text(asJson.get()) + "\n" : page.text());
+        if (html != null) {
+            HtmlPage.write(page, html.writer());
+            html.finish();
         }
     }
 

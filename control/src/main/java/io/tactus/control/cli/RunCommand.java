@@ -1,13 +1,18 @@
 package io.tactus.control.cli;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
+import io.tactus.control.network.Hop;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.Topology;
 import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.network.file.NetworkFile;
+import io.tactus.dataplane.schedule.Discipline;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -41,12 +46,27 @@ final class RunCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Network network = NetworkFile.read(file);
         List<Integer> nodes = select(network.topology());
+        refuseSimulatedOnly(network.topology());
         Plan plan = output.plan(network, Timing.LIVE);
         if (output.reportRefusals(plan)) {
             return Tactus.FAILED;
         }
         run.execute(plan, nodes, !noTraffic, null, output);
         return 0;
+    }
+
+    private static void refuseSimulatedOnly(Topology topology) {
+        String problems = topology.hops().stream()
+                .map(Hop::scheduler)
+                .filter(scheduler -> scheduler.discipline().has(Discipline.Trait.IDLES))
+                .map(scheduler -> requireNonNull(scheduler.place())
+                        .say(scheduler.discipline().label()
+                                + " can idle and starve flows, so it runs only under `tactus sim`"))
+                .distinct()
+                .collect(joining("\n"));
+        if (!problems.isEmpty()) {
+            throw new BadFileException(problems);
+        }
     }
 
     private List<Integer> select(Topology topology) {

@@ -19,7 +19,7 @@ import picocli.CommandLine.Command;
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Tactus.Version.class,
-        subcommands = {DemoCommand.class, CheckCommand.class, RunCommand.class})
+        subcommands = {DemoCommand.class, CheckCommand.class, RunCommand.class, SimCommand.class})
 public final class Tactus {
     static final int FAILED = 1;
     static final int BAD_INPUT = 2;

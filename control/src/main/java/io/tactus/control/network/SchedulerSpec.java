@@ -3,11 +3,28 @@ package io.tactus.control.network;
 import io.tactus.dataplane.schedule.Discipline;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
 
-/** A discipline, and those of its options that the file sets. */
-public record SchedulerSpec(Discipline discipline, OptionalLong binNanos, OptionalInt bins) {
+/**
+ * A discipline, and those of its options that the file sets.
+ *
+ * @param discipline which scheduler
+ * @param place where the file names it, if it does
+ * @param binNanos Δ or ι
+ * @param bins N or M
+ * @param quantumBytes the slowest flow's share of a round
+ * @param bitSliced whether to choose with the Earliest Packet Selector
+ */
+public record SchedulerSpec(
+        Discipline discipline,
+        @Nullable Place place,
+        OptionalLong binNanos,
+        OptionalInt bins,
+        OptionalInt quantumBytes,
+        boolean bitSliced) {
     /** With every option left to be derived. */
-    public static SchedulerSpec of(Discipline discipline) {
-        return new SchedulerSpec(discipline, OptionalLong.empty(), OptionalInt.empty());
+    public static SchedulerSpec of(Discipline discipline, @Nullable Place place) {
+        return new SchedulerSpec(
+                discipline, place, OptionalLong.empty(), OptionalInt.empty(), OptionalInt.empty(), false);
     }
 }

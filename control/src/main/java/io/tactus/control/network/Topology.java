@@ -11,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** The nodes, ports and links, and the shortest paths between them. Not safe for use by several threads. */
@@ -20,6 +21,7 @@ public final class Topology {
 
     private final List<NodeSpec> nodes;
     private final List<LinkSpec> links;
+    private final UnaryOperator<SchedulerSpec> substitute;
     private final List<Hop> hops = new ArrayList<>();
     private final List<List<Hop>> hopsByNode = new ArrayList<>();
     private final List<PortRef> tuns = new ArrayList<>();
@@ -30,7 +32,9 @@ public final class Topology {
 
     private int tunMtuBytes;
 
-    public Topology(List<NodeSpec> nodes, List<LinkSpec> links) {
+    /** Each egress's scheduler, its own or its node's, passes through {@code substitute}. */
+    public Topology(List<NodeSpec> nodes, List<LinkSpec> links, UnaryOperator<SchedulerSpec> substitute) {
+        this.substitute = substitute;
         this.nodes = nodes;
         this.links = links;
         for (int node = 0; node < nodes.size(); node++) {
@@ -57,8 +61,8 @@ public final class Topology {
     }
 
     private void addHop(int node, String name, EgressSpec spec, @Nullable LinkSpec link) {
-        SchedulerSpec scheduler =
-                requireNonNullElse(spec.scheduler(), nodes.get(node).scheduler());
+        SchedulerSpec scheduler = substitute.apply(
+                requireNonNullElse(spec.scheduler(), nodes.get(node).scheduler()));
         hops.add(new Hop(hops.size(), node, hopsByNode.get(node).size(), name, spec, scheduler, link));
         hopsByNode.get(node).add(hops.getLast());
     }

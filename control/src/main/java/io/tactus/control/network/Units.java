@@ -15,7 +15,7 @@ public final class Units {
     public static final long MAX_RATE_BPS = 400_000_000_000L;
 
     private static final long MAX_SIZE_BYTES = 1L << 40;
-    private static final long MAX_TIME_NANOS = 366 * 86_400_000_000_000L;
+    public static final long MAX_TIME_NANOS = 366 * 86_400_000_000_000L;
     private static final Pattern QUANTITY =
             Pattern.compile("(\\d{1,30}(?:\\.\\d{0,30})?|\\.\\d{1,30})(e[+-]?\\d{1,2})?\\h*([\\p{L}/]*)");
     private static final Pattern RATE_UNIT = Pattern.compile("(|[kmgt]i?)bits?(?:/s|/sec)?");

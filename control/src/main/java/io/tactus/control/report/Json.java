@@ -25,6 +25,14 @@ public final class Json {
         return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(json);
     }
 
+    static String compact(Object value) {
+        return MAPPER.writeValueAsString(value);
+    }
+
+    public static ObjectNode object() {
+        return MAPPER.createObjectNode();
+    }
+
     /** What {@code check} prints. */
     public static ObjectNode of(Plan plan) {
         ObjectNode root = MAPPER.createObjectNode();
@@ -78,7 +86,8 @@ public final class Json {
         Bound bound = flow.bound();
         return json.put("rate_bps", flow.rateBps())
                 .put("bound_ns", bound == null ? null : Long.valueOf(bound.nanos()))
-                .put("allowance_ns", bound == null ? null : Long.valueOf(bound.allowanceNanos()));
+                .put("allowance_ns", bound == null ? null : Long.valueOf(bound.allowanceNanos()))
+                .put("bound_proved", bound == null ? null : Boolean.valueOf(bound.proved()));
     }
 
     private static ObjectNode put(ObjectNode json, Tally tally) {
@@ -91,7 +100,7 @@ public final class Json {
                 .put("max_ns", orNull(tally.maxNanos()));
     }
 
-    private static @Nullable Long orNull(OptionalLong value) {
+    public static @Nullable Long orNull(OptionalLong value) {
         return value.isPresent() ? value.getAsLong() : null;
     }
 }

@@ -9,6 +9,7 @@ import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.WireRate;
 import io.tactus.control.network.FlowSpec;
 import io.tactus.control.network.Hop;
+import io.tactus.dataplane.schedule.Discipline;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -17,6 +18,8 @@ import java.util.OptionalLong;
 
 /** What {@code tactus check} prints: each flow's bound term by term, and what each link needs of its underlay. */
 public final class PlanText {
+    private static final String UNPROVED = " (only observed, not proved)";
+
     private PlanText() {}
 
     public static void print(Plan plan, PrintWriter out) {
@@ -79,14 +82,18 @@ public final class PlanText {
             if (errorNanos.isEmpty()) {
                 line(out, "no bound", scheduler + " gives none");
             } else if (bound != null) {
-                term(out, errorNanos.getAsLong(), "error term of " + scheduler);
+                term(
+                        out,
+                        errorNanos.getAsLong(),
+                        "error term of " + scheduler
+                                + (hop.scheduler().discipline().has(Discipline.Trait.UNPROVED) ? UNPROVED : ""));
             }
             if (bound != null && hop.wireNanos() > 0) {
                 term(out, hop.wireNanos(), "delay of " + hop.name());
             }
         }
         if (bound != null) {
-            term(out, bound.nanos(), "= bound");
+            term(out, bound.nanos(), "= bound" + (bound.proved() ? "" : UNPROVED));
             term(out, bound.allowanceNanos(), "allowance for jitter and send quanta");
             term(
                     out,

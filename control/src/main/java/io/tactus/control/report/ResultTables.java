@@ -1,17 +1,23 @@
 package io.tactus.control.report;
 
 import static io.tactus.control.network.Units.showRate;
+import static java.util.stream.Collectors.joining;
 
 import io.tactus.control.admission.Bound;
 import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.Plan;
 import io.tactus.control.network.Units;
 import io.tactus.dataplane.pace.Rates;
+import java.util.List;
+import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** A run's results as tables. */
 public final class ResultTables {
-    private static final String NONE = "-";
+    public static final String NONE = "-";
+    public static final String BEST_EFFORT = "(best effort)";
 
     private ResultTables() {}
 
@@ -40,7 +46,7 @@ public final class ResultTables {
         }
         long bytes = now.bestEffort().deliveredBytes()
                 - (before == null ? 0 : before.bestEffort().deliveredBytes());
-        add(table, "(best effort)", NONE, Rates.rateFor(bytes, nanos), now.bestEffort(), null);
+        add(table, BEST_EFFORT, NONE, Rates.rateFor(bytes, nanos), now.bestEffort(), null);
         return table;
     }
 
@@ -57,16 +63,32 @@ public final class ResultTables {
                 time(tally.percentileNanos(50)),
                 time(tally.percentileNanos(99)),
                 time(tally.maxNanos()),
-                bound == null ? NONE : Units.showTime(bound.nanos()),
-                bound == null ? NONE : Units.showTime(bound.promiseNanos()));
+                bound(bound),
+                bound == null ? NONE : Units.showTime(bound.promiseNanos()) + mark(bound));
     }
 
-    private static String time(OptionalLong nanos) {
+    /** With a mark for the {@link #footnote} if it is not proved. */
+    public static String bound(@Nullable Bound bound) {
+        return bound == null ? NONE : Units.showTime(bound.nanos()) + mark(bound);
+    }
+
+    private static String mark(Bound bound) {
+        return bound.proved() ? "" : "*";
+    }
+
+    public static Optional<String> footnote(Plan plan) {
+        return plan.flows().stream()
+                        .anyMatch(flow -> flow.bound() != null && !flow.bound().proved())
+                ? Optional.of("* Rests on an error term that has only been observed, not proved.")
+                : Optional.empty();
+    }
+
+    public static String time(OptionalLong nanos) {
         return nanos.isPresent() ? Units.showTime(nanos.getAsLong()) : NONE;
     }
 
     /** A row for each reason that each node dropped packets for. */
-    public static Table drops(Results results) {
+    private static Table drops(Results results) {
         Table table = new Table(2, "node", "dropped as", "packets");
         for (NodeCounts node : results.nodes()) {
             node.packets().drops().forEach((reason, count) -> table.add(node.name(), reason.label(), count));
@@ -74,23 +96,28 @@ public final class ResultTables {
         return table;
     }
 
-    /** The flows, then what explains a late or lost packet. */
-    public static String text(Results results) {
-        StringBuilder text = new StringBuilder(flows(results, null).text());
-        Table drops = drops(results);
-        if (!drops.rows().isEmpty()) {
-            text.append('\n').append(drops.text());
-        }
-        Table excess = new Table(1, "flow", "packets over its rate and burst", "over its max-packet");
+    private static Table excess(Results results) {
+        Table table = new Table(1, "flow", "packets over its rate and burst", "over its max-packet");
         for (FlowPlan flow : results.plan().flows()) {
             Tally tally = results.flows().get(flow.id());
             if (tally.excess() + tally.oversize() > 0) {
-                excess.add(flow.spec().name(), tally.excess(), tally.oversize());
+                table.add(flow.spec().name(), tally.excess(), tally.oversize());
             }
         }
-        if (!excess.rows().isEmpty()) {
-            text.append('\n').append(excess.text());
-        }
-        return text.toString();
+        return table;
+    }
+
+    /** The flows, then what explains a lost or late packet. */
+    public static List<Table> all(Results results) {
+        return Stream.of(flows(results, null), drops(results), excess(results))
+                .filter(table -> !table.rows().isEmpty())
+                .toList();
+    }
+
+    public static String text(Results results) {
+        return Stream.concat(
+                        all(results).stream().map(Table::text),
+                        footnote(results.plan()).map(note -> note + "\n").stream())
+                .collect(joining("\n"));
     }
 }

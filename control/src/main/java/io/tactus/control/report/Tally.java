@@ -1,6 +1,7 @@
 package io.tactus.control.report;
 
 import io.tactus.dataplane.stats.FlowCounts;
+import java.util.Optional;
 import java.util.OptionalLong;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
@@ -71,6 +72,11 @@ public final class Tally {
 
     public long late() {
         return late;
+    }
+
+    /** In nanoseconds. Empty until a packet has been delivered. */
+    public Optional<Histogram> delays() {
+        return Optional.ofNullable(delays);
     }
 
     /** The longest delay, exactly. Empty until a packet has been delivered. */

@@ -135,8 +135,7 @@ public final class LiveNetwork implements AutoCloseable {
     public void startTraffic() throws IOException {
         long seed = ThreadLocalRandom.current().nextLong();
         for (var entry : nodes.entrySet()) {
-            entry.getValue()
-                    .feed(node -> new Sources(plan, configs, entry.getKey(), node, seed, PacketLoop.nowNanos()));
+            entry.getValue().feed(node -> new Sources(plan, configs, Map.of(entry.getKey(), node), seed, _ -> {}));
         }
     }
 

@@ -1,9 +1,7 @@
 package io.tactus.control.traffic;
 
-import io.tactus.dataplane.packet.Packet;
-
 /** A source's packets, one at a time and in order. */
-interface Arrivals {
+public interface Arrivals {
     /** Moves to the next packet, if there is one. */
     boolean advance();
 
@@ -11,7 +9,4 @@ interface Arrivals {
     long timeNanos();
 
     int lengthBytes();
-
-    /** Hands the packet to its port. */
-    void deliver(Packet packet, long nowNanos);
 }

@@ -1,12 +1,9 @@
 package io.tactus.control.traffic;
 
-import io.tactus.control.network.SourceSpec;
-import io.tactus.dataplane.node.Ingress;
-import io.tactus.dataplane.node.Lane;
+import io.tactus.control.network.TrafficShape;
 import io.tactus.dataplane.pace.RateClock;
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.pace.TokenBucket;
-import io.tactus.dataplane.packet.Packet;
 import java.util.SplittableRandom;
 import org.jspecify.annotations.Nullable;
 
@@ -14,14 +11,12 @@ import org.jspecify.annotations.Nullable;
  * Draws a source's packets. They are laid out at the peak rate on a clock that runs only during on-periods, so the mean
  * rate is exact however the periods cut across packets. On- and off-periods are exponential.
  */
-final class Generator implements Arrivals {
-    private final SourceSpec spec;
-    private final SourceSpec.Shape shape;
+public final class Generator implements Arrivals {
+
+    private final TrafficShape shape;
     private final int overheadBytes;
     private final SplittableRandom random;
     private final @Nullable TokenBucket bucket;
-    private final Ingress ingress;
-    private final Lane lane;
 
     /** When the next packet arrives, in on-time. */
     private final RateClock onClock;
@@ -38,26 +33,19 @@ final class Generator implements Arrivals {
     private int lengthBytes;
 
     /** The bucket, if any, keeps its time from the start of the run. */
-    Generator(
-            SourceSpec spec,
-            int overheadBytes,
-            SplittableRandom random,
-            @Nullable TokenBucket bucket,
-            Ingress ingress,
-            Lane lane) {
-        this.spec = spec;
+    public Generator(TrafficShape shape, int overheadBytes, SplittableRandom random, @Nullable TokenBucket bucket) {
+
         this.overheadBytes = overheadBytes;
         this.random = random;
         this.bucket = bucket;
-        this.ingress = ingress;
-        this.lane = lane;
-        shape = spec.pattern();
+
+        this.shape = shape;
         onClock = new RateClock(shape.peakBps());
         meanOffNanos = shape.onNanos() * ((double) shape.peakBps() / shape.rateBps() - 1);
         meanGapNanos = ((shape.minBytes() + shape.maxBytes()) / 2.0 + overheadBytes)
                 * Rates.BIT_NANOS_PER_BYTE
                 / shape.peakBps();
-        offNanos = spec.startNanos();
+        offNanos = shape.startNanos();
         periodEndNanos = meanOffNanos > 0 ? exponential((double) shape.onNanos()) : Long.MAX_VALUE;
     }
 
@@ -71,7 +59,7 @@ final class Generator implements Arrivals {
             onClock.set(onClock.nanos() + (long) gapNanos);
             poissonFractionNanos = gapNanos - (long) gapNanos;
         }
-        while (periodEndNanos < onClock.nanos() && offNanos < spec.stopNanos()) {
+        while (periodEndNanos < onClock.nanos() && offNanos < shape.stopNanos()) {
             offNanos += exponential(meanOffNanos);
             periodEndNanos += exponential((double) shape.onNanos());
         }
@@ -82,7 +70,7 @@ final class Generator implements Arrivals {
         if (bucket != null) {
             timeNanos = bucket.take(lengthBytes + overheadBytes, timeNanos);
         }
-        return timeNanos < spec.stopNanos();
+        return timeNanos < shape.stopNanos();
     }
 
     private long exponential(double meanNanos) {
@@ -97,10 +85,5 @@ final class Generator implements Arrivals {
     @Override
     public int lengthBytes() {
         return lengthBytes;
-    }
-
-    @Override
-    public void deliver(Packet packet, long nowNanos) {
-        ingress.accept(packet, lane, nowNanos);
     }
 }

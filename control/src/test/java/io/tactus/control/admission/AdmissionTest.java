@@ -37,8 +37,8 @@ class AdmissionTest {
                 .getFirst()
                 .bound();
         assertThat(bound)
-                .isEqualTo(
-                        new Bound(20_000_000, 2, 10_000_000, 3_000_000, 3_500_000, 2_100_000 + 1_100_000 + 2_100_000));
+                .isEqualTo(new Bound(
+                        20_000_000, 2, 10_000_000, 3_000_000, 3_500_000, 2_100_000 + 1_100_000 + 2_100_000, true));
         assertThat(bound.nanos()).isEqualTo(36_500_000);
     }
 

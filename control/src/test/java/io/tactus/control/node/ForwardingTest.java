@@ -12,6 +12,8 @@ import io.tactus.dataplane.node.Outlet;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.PacketCounts;
+import io.tactus.dataplane.stats.PacketObserver;
+import io.tactus.dataplane.vtrs.Neighbour;
 import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
@@ -31,15 +33,17 @@ class ForwardingTest {
             links: [{between: [a, b], rate: 8mbit}, {between: [b, c], rate: 8mbit, delay: 5ms}]
             flows:
               f: {from: a.p, to: c.p, rate: 800kbit, max-packet: 100b, match: {dport: 9}}
-            """), Timing.SIMULATED), List.of(0, 1));
+            """), Timing.LIVE), List.of(0, 1));
 
     /** The core's clock is an hour ahead. */
     private static final long HOUR = 3_600_000_000_000L;
 
     private final List<byte[]> fromEdge = new ArrayList<>();
     private final List<byte[]> fromCore = new ArrayList<>();
-    private final Node edge = new Node(CONFIGS.of(0), _ -> into(fromEdge), 1, 0);
-    private final Node core = new Node(CONFIGS.of(1), _ -> into(fromCore), 2, HOUR);
+    private final Node edge =
+            new Node(CONFIGS.of(0), _ -> into(fromEdge), () -> new Neighbour(0, 1, 0), PacketObserver.NONE, 0);
+    private final Node core =
+            new Node(CONFIGS.of(1), _ -> into(fromCore), () -> new Neighbour(0, 2, HOUR), PacketObserver.NONE, HOUR);
 
     private static Outlet into(List<byte[]> wire) {
         return batch -> {
@@ -84,10 +88,10 @@ class ForwardingTest {
         fromCore.clear();
         assertThat(core.run(HOUR + 5_099_999)).isEqualTo(1);
         core.run(HOUR + 5_100_000);
-        // VISTA adds L/r + Lmax/C. BCSQ adds L/r + Lmax/C + ι, and its link the delay.
-        assertThat(header(fromEdge.getLast()).stampNanos()).isEqualTo(1_000_000 + 1_500_000);
+        // VISTA adds L/r + Lmax/C. BCSQ adds L/r + Lmax/C + ι, and its link the delay. Each adds 2.1 ms of allowance.
+        assertThat(header(fromEdge.getLast()).stampNanos()).isEqualTo(1_000_000 + 1_500_000 + 2_100_000);
         assertThat(header(fromCore.getLast()).stampNanos())
-                .isEqualTo(HOUR + 2_500_000 + 1_000_000 + 3_000_000 + 5_000_000);
+                .isEqualTo(HOUR + 4_600_000 + 1_000_000 + 3_000_000 + 5_000_000 + 2_100_000);
         assertThat(header(fromCore.getLast()).entryNanos()).isEqualTo(HOUR);
     }
 

@@ -1,5 +1,7 @@
 package io.tactus.dataplane.io;
 
+import static java.util.Objects.requireNonNull;
+
 import io.tactus.dataplane.io.device.Addresses;
 import io.tactus.dataplane.io.device.UdpDevice;
 import io.tactus.dataplane.node.LinkInput;
@@ -12,23 +14,27 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /** The UDP socket at one of a node's addresses. All its links there share it, told apart by the peer's address. */
 final class LinkSocket {
     private final Map<Endpoint, LinkInput> inputs = new HashMap<>();
     private final Ledger ledger;
-    private final DeviceChannel channel;
-    private final InetSocketAddress local;
+    private final UdpDevice socket;
+    private @Nullable DeviceChannel channel;
 
     LinkSocket(PacketLoop loop, InetSocketAddress address, Ledger ledger) throws IOException {
         this.ledger = ledger;
-        UdpDevice socket = loop.bind(address);
-        local = socket.localAddress();
+        socket = loop.bind(address);
+    }
+
+    /** Starts to read. Before its links are joined, it would take their peers for strangers. */
+    void start(PacketLoop loop) throws IOException {
         channel = loop.register(socket, ledger, this::receive);
     }
 
-    InetSocketAddress localAddress() {
-        return local;
+    InetSocketAddress localAddress() throws IOException {
+        return socket.localAddress();
     }
 
     /** Joins a link to its peer, and returns the way to send there. */
@@ -38,7 +44,7 @@ final class LinkSocket {
         inputs.put(peer, input);
         return batch -> {
             batch.peer().set(peer);
-            channel.send(batch);
+            requireNonNull(channel).send(batch);
         };
     }
 
@@ -54,6 +60,6 @@ final class LinkSocket {
     }
 
     void close() {
-        channel.closeNow();
+        requireNonNull(channel).closeNow();
     }
 }

@@ -8,6 +8,8 @@ import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.node.Outlet;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.PacketObserver;
+import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
@@ -37,7 +39,13 @@ public final class LiveNode {
         Arrays.fill(table, UNCONNECTED);
         outlets = table;
         long incarnation = ThreadLocalRandom.current().nextLong() | 1;
-        node = new Node(config, egress -> batch -> table[egress].send(batch), incarnation, PacketLoop.nowNanos());
+        long nowNanos = PacketLoop.nowNanos();
+        node = new Node(
+                config,
+                egress -> batch -> table[egress].send(batch),
+                () -> new Neighbour(config.topology(), incarnation, nowNanos),
+                PacketObserver.NONE,
+                nowNanos);
     }
 
     /** Opens a port, and says where it is. */
@@ -74,12 +82,18 @@ public final class LiveNode {
                 outlets[egress] = requireNonNull(socketOfEgress.get(egress)).connect(peer, node.link(egress)));
     }
 
-    /** Starts sending. */
+    /** Starts to send, and to read its links. */
     public void start() throws IOException {
-        loop.run(() -> loop.add(nowNanos -> {
-            long waitNanos = sources.run(nowNanos);
-            return Math.min(waitNanos, node.run(nowNanos));
-        }));
+        loop.call(() -> {
+            for (LinkSocket socket : sockets.values()) {
+                socket.start(loop);
+            }
+            loop.add(nowNanos -> {
+                long waitNanos = sources.run(nowNanos);
+                return Math.min(waitNanos, node.run(nowNanos));
+            });
+            return true;
+        });
     }
 
     /** Replaces what feeds the node from inside the process. The function runs on the node's loop. */

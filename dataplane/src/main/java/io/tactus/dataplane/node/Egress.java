@@ -10,12 +10,14 @@ import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.Scheduler;
 import io.tactus.dataplane.stats.Ledger;
+import org.jspecify.annotations.Nullable;
 
 /** One way out: buffer limits, a scheduler and the token clock that says when it chooses. */
 final class Egress implements Duty {
     /** After this many packets the thread gets a turn at its sockets. */
     private static final int MOST_PER_RUN = 16 * PacketBatch.CAPACITY;
 
+    private final int index;
     private final Discipline.Kind kind;
     private final Scheduler scheduler;
     private final TokenClock clock;
@@ -24,7 +26,11 @@ final class Egress implements Duty {
     private final Ledger ledger;
     private int queued;
 
-    Egress(NodeConfig.Egress config, long quantumNanos, Exit exit, Ledger ledger, long nowNanos) {
+    /** Whether the scheduler holds packets and has chosen to send none. */
+    private boolean idling;
+
+    Egress(int index, NodeConfig.Egress config, long quantumNanos, Exit exit, Ledger ledger, long nowNanos) {
+        this.index = index;
         this.exit = exit;
         this.ledger = ledger;
         kind = config.discipline().kind();
@@ -42,6 +48,7 @@ final class Egress implements Duty {
     }
 
     void offer(Packet packet, long nowNanos) {
+        endIdling(nowNanos);
         if (queued == 0 && nowNanos - clock.freeNanos() > 0) {
             // The link fell free with nothing waiting. Telling the scheduler only now saves a wake-up.
             scheduler.dequeue(clock.freeNanos());
@@ -54,6 +61,8 @@ final class Egress implements Duty {
         if (verdict == Verdict.PASS) {
             backlog.add(packet);
             queued++;
+            packet.queuedNanos = nowNanos;
+            ledger.observer().queued(index, packet);
         } else {
             ledger.drop(packet, verdict);
         }
@@ -61,26 +70,43 @@ final class Egress implements Duty {
 
     @Override
     public long run(long nowNanos) {
+        endIdling(nowNanos);
         for (int sent = 0; queued > 0 && sent < MOST_PER_RUN && clock.maySend(nowNanos); sent++) {
-            Packet packet = next(clock.freeNanos());
+            long startNanos = clock.freeNanos();
+            Packet packet = next(startNanos);
+            if (packet == null) {
+                idling = true;
+                return Math.min(exit.run(nowNanos), scheduler.waitNanos(nowNanos));
+            }
             packet.departureNanos = clock.send(packet.chargedBytes);
+            ledger.observer().started(index, packet, startNanos);
             exit.leave(packet, nowNanos);
         }
         long waitNanos = exit.run(nowNanos);
         return queued == 0 ? waitNanos : Math.min(waitNanos, clock.freeNanos() - nowNanos);
     }
 
+    /** Only a live node is stopped, and no live scheduler idles. */
     void stop(long nowNanos) {
         while (queued > 0) {
-            ledger.drop(next(clock.arrivalNanos(nowNanos)), Verdict.SHUTDOWN);
+            ledger.drop(requireNonNull(next(clock.arrivalNanos(nowNanos))), Verdict.SHUTDOWN);
         }
         exit.stop();
     }
 
-    private Packet next(long linkNanos) {
-        Packet packet = requireNonNull(scheduler.dequeue(linkNanos), "a scheduler idled with a backlog");
-        backlogs[packet.slot].remove(packet);
-        queued--;
+    private void endIdling(long nowNanos) {
+        if (idling) {
+            idling = false;
+            clock.restart(nowNanos);
+        }
+    }
+
+    private @Nullable Packet next(long linkNanos) {
+        Packet packet = scheduler.dequeue(linkNanos);
+        if (packet != null) {
+            backlogs[packet.slot].remove(packet);
+            queued--;
+        }
         return packet;
     }
 }

@@ -24,7 +24,7 @@ final class Egresses implements Duty {
         egresses = new Egress[exits.size()];
         Arrays.setAll(
                 egresses,
-                i -> new Egress(config.egresses().get(i), config.quantumNanos(), exits.get(i), ledger, nowNanos));
+                i -> new Egress(i, config.egresses().get(i), config.quantumNanos(), exits.get(i), ledger, nowNanos));
         ports = config.ports().size();
         flows = config.flows().toArray(NodeConfig.Flow[]::new);
         maxPacketNanos = new long[flows.length];

@@ -7,10 +7,12 @@ import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.stats.DelayHistogram;
 import io.tactus.dataplane.stats.FlowStats;
 import io.tactus.dataplane.stats.Ledger;
+import io.tactus.dataplane.stats.PacketObserver;
 import io.tactus.dataplane.vtrs.Neighbour;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /** One router. Confined to one thread, which feeds it packets and runs it as a {@link Duty}. */
@@ -29,18 +31,23 @@ public final class Node implements Duty {
      * Builds a node.
      *
      * @param outlets the outlet of each egress
-     * @param incarnation not zero, and different each time that the node starts
+     * @param neighbours makes the hello exchange of each link
+     * @param observer sees every packet
      */
-    public Node(NodeConfig config, IntFunction<Outlet> outlets, long incarnation, long nowNanos) {
+    public Node(
+            NodeConfig config,
+            IntFunction<Outlet> outlets,
+            Supplier<Neighbour> neighbours,
+            PacketObserver observer,
+            long nowNanos) {
         name = config.name();
-        ledger = newLedger(config);
+        ledger = newLedger(config, observer);
         List<Exit> exits = new ArrayList<>();
         for (int i = 0; i < config.egresses().size(); i++) {
             if (i < config.ports().size()) {
                 exits.add(new PortExit(outlets.apply(i), ledger));
             } else {
-                Neighbour neighbour = new Neighbour(config.topology(), incarnation, nowNanos);
-                linkExits.add(new LinkExit(config.egresses().get(i), neighbour, outlets.apply(i), ledger));
+                linkExits.add(new LinkExit(config.egresses().get(i), neighbours.get(), outlets.apply(i), ledger));
                 exits.add(linkExits.getLast());
             }
         }
@@ -52,7 +59,7 @@ public final class Node implements Duty {
         }
     }
 
-    private static Ledger newLedger(NodeConfig config) {
+    private static Ledger newLedger(NodeConfig config, PacketObserver observer) {
         int ports = config.ports().size();
         int ending = (int)
                 config.flows().stream().filter(flow -> flow.egress() < ports).count();
@@ -74,7 +81,7 @@ public final class Node implements Duty {
                 .max()
                 .orElse(0);
         int headroomBytes = longestPath > 1 ? VtrsHeader.bytesFor(longestPath - 1) : 0;
-        return new Ledger(new PacketPool(headroomBytes, PACKET_MEMORY_BYTES), flows, bestEffort);
+        return new Ledger(new PacketPool(headroomBytes, PACKET_MEMORY_BYTES), flows, bestEffort, observer);
     }
 
     public String name() {

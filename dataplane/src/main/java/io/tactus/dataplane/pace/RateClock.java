@@ -20,6 +20,16 @@ public final class RateClock {
         return nanos;
     }
 
+    /** What {@link #nanos} leaves out, in nanoseconds. */
+    public double fraction() {
+        return (double) fraction / rateBps;
+    }
+
+    public void set(VirtualTime time) {
+        nanos = time.nanos();
+        fraction = (long) (time.fraction() * rateBps);
+    }
+
     public void set(long nanos) {
         this.nanos = nanos;
         fraction = 0;
@@ -40,6 +50,13 @@ public final class RateClock {
         long leadNanos = nanos - virtualNanos;
         if (leadNanos < 0 || leadNanos > maxLeadNanos) {
             set(virtualNanos);
+        }
+    }
+
+    /** Like {@link #catchUp(long, long)}, to the fraction. */
+    public void catchUp(VirtualTime time, long maxLeadNanos) {
+        if (time.until(this) < 0 || nanos - time.nanos() > maxLeadNanos) {
+            set(time);
         }
     }
 

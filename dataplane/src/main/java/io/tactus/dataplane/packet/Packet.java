@@ -64,6 +64,18 @@ public final class Packet {
     /** ν, at this node's egress. */
     public long virtualFinishNanos;
 
+    /** When this node's egress took it. */
+    public long queuedNanos;
+
+    /** S, for a scheduler that tags every packet. */
+    public long startTagNanos;
+
+    /** F, likewise. */
+    public long finishTagNanos;
+
+    /** Its place in the order of arrival, for a scheduler that needs that to break ties. */
+    public long arrivalOrder;
+
     /** The queue that it counts against at this node's egress. */
     public int slot;
 

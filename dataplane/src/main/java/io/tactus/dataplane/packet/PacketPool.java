@@ -52,10 +52,12 @@ public final class PacketPool {
     }
 
     private void grow(int sizeClass) {
-        if (slabBytes + (1 << SLAB_SHIFT) > limitBytes) {
+        // Slabs start small, since a simulation has thousands of pools that hold a few packets each.
+        int wantedBytes = Math.clamp(Long.highestOneBit(slabBytes), 1 << sizeClass, 1 << SLAB_SHIFT);
+        if (slabBytes + wantedBytes > limitBytes) {
             return;
         }
-        ByteBuffer slab = ByteBuffer.allocateDirect(1 << SLAB_SHIFT);
+        ByteBuffer slab = ByteBuffer.allocateDirect(wantedBytes);
         slabBytes += slab.capacity();
         int bytes = 1 << sizeClass;
         for (int at = slab.capacity() - bytes; at >= 0; at -= bytes) {

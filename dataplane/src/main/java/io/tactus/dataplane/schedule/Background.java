@@ -33,4 +33,9 @@ final class Background implements Scheduler {
         Packet packet = reserved.dequeue(nowNanos);
         return packet != null ? packet : bestEffort.poll();
     }
+
+    @Override
+    public long waitNanos(long nowNanos) {
+        return reserved.waitNanos(nowNanos);
+    }
 }

@@ -1,17 +1,27 @@
 package io.tactus.dataplane.schedule;
 
-import java.util.List;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The schedulers that an egress can have, and what admission needs to know about each before one is built. */
+@SuppressWarnings("ImmutableEnumChecker") // Pure functions, and a set from Set.of.
 public enum Discipline {
-    BSFQ("bsfq", Kind.STATEFUL, Bsfq::new, Bsfq::errorTermNanos, "bin", "bins"),
-    VISTA("vista", Kind.STATEFUL, Vista::new, LinkLoad::maxPacketNanos),
-    BCSQ("bcsq", Kind.STATELESS, Bcsq::new, Bcsq::errorTermNanos, "bin", "bins"),
-    FIFO("fifo", Kind.SHARED, _ -> new Fifo(), null);
+    BSFQ("bsfq", Kind.STATEFUL, Bsfq::new, Bsfq::errorTermNanos, Trait.BINS),
+    BCFQ("bcfq", Kind.STATEFUL, Bcfq::new, Bcfq::errorTermNanos, Trait.UNPROVED),
+    VISTA("vista", Kind.STATEFUL, Vista::new, LinkLoad::maxPacketNanos, Trait.SELECTOR),
+    VISTA_LITERAL("vista-literal", Kind.STATEFUL, VistaLiteral::new, null, Trait.IDLES),
+    BCSQ("bcsq", Kind.STATELESS, Bcsq::new, Bcsq::errorTermNanos, Trait.BINS),
+    CSVC("csvc", Kind.STATELESS, _ -> new Csvc(), LinkLoad::maxPacketNanos),
+    FIFO("fifo", Kind.SHARED, _ -> new Fifo(), null),
+    DRR("drr", Kind.STATEFUL, Drr::new, null, Trait.QUANTUM),
+    VC("vc", Kind.STATEFUL, VirtualClock::new, LinkLoad::maxPacketNanos),
+    SCFQ("scfq", Kind.STATEFUL, Scfq::new, LinkLoad::sumMaxPacketNanos),
+    WFQ("wfq", Kind.STATEFUL, Wfq::new, LinkLoad::maxPacketNanos),
+    WF2Q("wf2q", Kind.STATEFUL, Wf2q::new, LinkLoad::maxPacketNanos),
+    WF2Q_PLUS("wf2q+", Kind.STATEFUL, Vista::new, LinkLoad::maxPacketNanos);
 
     /** How a discipline tells packets apart, which decides what a packet's slot is. */
     public enum Kind {
@@ -23,29 +33,37 @@ public enum Discipline {
         SHARED
     }
 
+    /** What sets a discipline apart. */
+    public enum Trait {
+        /** It takes a bin width and a number of bins. */
+        BINS,
+        /** It takes a quantum. */
+        QUANTUM,
+        /** It can choose with the Earliest Packet Selector. */
+        SELECTOR,
+        /** Its error term has only been observed. */
+        UNPROVED,
+        /** It can idle with a backlog, and is for the simulator only. */
+        IDLES
+    }
+
     private final String label;
     private final Kind kind;
-
-    @SuppressWarnings("ImmutableEnumChecker") // A constructor reference.
     private final Function<SchedulerSetup, Scheduler> factory;
-
-    @SuppressWarnings("ImmutableEnumChecker") // A pure function.
     private final @Nullable ToLongFunction<LinkLoad> errorTerm;
-
-    @SuppressWarnings("ImmutableEnumChecker") // From List.of.
-    private final List<String> options;
+    private final Set<Trait> traits;
 
     Discipline(
             String label,
             Kind kind,
             Function<SchedulerSetup, Scheduler> factory,
             @Nullable ToLongFunction<LinkLoad> errorTerm,
-            String... options) {
+            Trait... traits) {
         this.label = label;
         this.kind = kind;
         this.factory = factory;
         this.errorTerm = errorTerm;
-        this.options = List.of(options);
+        this.traits = Set.of(traits);
     }
 
     /** Its name in a network file. */
@@ -57,9 +75,8 @@ public enum Discipline {
         return kind;
     }
 
-    /** The keys that it takes in a network file, beside {@code type}. */
-    public List<String> options() {
-        return options;
+    public boolean has(Trait trait) {
+        return traits.contains(trait);
     }
 
     /** Ψ: how far past its guaranteed-rate deadline a packet can leave, if this discipline has such a bound. */
@@ -69,8 +86,7 @@ public enum Discipline {
 
     public Scheduler create(SchedulerSetup setup) {
         Scheduler scheduler = factory.apply(setup);
-        int bestEffort = setup.ratesBps().size() - 1;
-        boolean hasShare = kind == Kind.SHARED || setup.ratesBps().get(bestEffort) > 0;
-        return hasShare ? scheduler : new Background(scheduler, bestEffort);
+        boolean hasShare = kind == Kind.SHARED || setup.ratesBps().getLast() > 0;
+        return hasShare ? scheduler : new Background(scheduler, setup.slots() - 1);
     }
 }

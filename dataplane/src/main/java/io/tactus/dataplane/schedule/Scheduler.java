@@ -1,5 +1,6 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import org.jspecify.annotations.Nullable;
@@ -16,8 +17,13 @@ public interface Scheduler {
 
     /**
      * Called when the link falls free, which ends the previous packet's service. Returns the packet to start sending,
-     * or null if none waits.
+     * or null if none may go.
      */
     @Nullable
     Packet dequeue(long nowNanos);
+
+    /** After a null from {@link #dequeue}: how long until a packet may go. Only a scheduler that can idle has one. */
+    default long waitNanos(long nowNanos) {
+        return Duty.IDLE;
+    }
 }

@@ -20,6 +20,11 @@ public final class SlotHeap {
         return keys[0];
     }
 
+    /** The number with the least key in a heap that is not empty. */
+    public int least() {
+        return slots[0];
+    }
+
     public void add(int slot, long key) {
         int at = size++;
         while (at > 0 && precedes(key, slot, (at - 1) >>> 1)) {

@@ -1,6 +1,6 @@
 package io.tactus.dataplane.schedule;
 
-import io.tactus.dataplane.pace.RateClock;
+import io.tactus.dataplane.pace.VirtualTime;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.packet.Verdict;
@@ -19,72 +19,47 @@ import org.jspecify.annotations.Nullable;
  * The schedule is that of WF²Q+: a packet leaves within Lmax/C of its guaranteed-rate deadline. O(log N).
  */
 final class Vista implements Scheduler {
-    private static final int NONE = -1;
-
+    private final VirtualTime time = new VirtualTime();
     private final PacketQueue[] queues;
-
-    /** F of each flow. */
-    private final RateClock[] finish;
-
-    /** L/r of each flow's last packet: the furthest that F can be ahead of V once that has left. */
-    private final long[] lastSpanNanos;
-
-    /** Backlogged flows that were not eligible at the last choice, by S. */
-    private final SlotHeap waiting;
-
-    /** The other backlogged flows, by F. */
-    private final SlotHeap eligible;
-
-    private long offsetNanos;
-    private int inService = NONE;
+    private final HeadTags tags;
+    private long lastNanos;
+    private int inService = Selector.NONE;
 
     Vista(SchedulerSetup setup) {
-        finish = setup.clocks();
-        queues = PacketQueue.array(finish.length);
-        lastSpanNanos = new long[finish.length];
-        waiting = new SlotHeap(finish.length);
-        eligible = new SlotHeap(finish.length);
+        queues = PacketQueue.array(setup.slots());
+        tags = new HeadTags(setup);
     }
 
     @Override
     public Verdict enqueue(Packet packet, long nowNanos) {
-        int slot = packet.slot;
-        if (queues[slot].isEmpty()) {
-            if (slot != inService) {
-                finish[slot].catchUp(nowNanos + offsetNanos, lastSpanNanos[slot]);
+        if (queues[packet.slot].isEmpty()) {
+            if (packet.slot != inService) {
+                tags.catchUp(packet.slot, timeAt(nowNanos));
             }
-            tag(packet);
+            tags.tag(packet);
         }
-        queues[slot].add(packet);
+        queues[packet.slot].add(packet);
         return Verdict.PASS;
     }
 
     @Override
     public @Nullable Packet dequeue(long nowNanos) {
-        inService = NONE;
-        if (eligible.isEmpty()) {
-            if (waiting.isEmpty()) {
-                return null;
-            }
-            offsetNanos += Math.max(0, waiting.leastKey() - (nowNanos + offsetNanos));
+        if (tags.isEmpty()) {
+            inService = Selector.NONE;
+            return null;
         }
-        long virtualNanos = nowNanos + offsetNanos;
-        while (!waiting.isEmpty() && waiting.leastKey() - virtualNanos <= 0) {
-            int slot = waiting.remove();
-            eligible.add(slot, finish[slot].nanos());
-        }
-        inService = eligible.remove();
+        inService = tags.choose(timeAt(nowNanos));
         Packet packet = queues[inService].remove();
         Packet next = queues[inService].peek();
         if (next != null) {
-            tag(next);
+            tags.tag(next);
         }
         return packet;
     }
 
-    private void tag(Packet head) {
-        long startNanos = finish[head.slot].nanos();
-        lastSpanNanos[head.slot] = finish[head.slot].advance(head.chargedBytes) - startNanos;
-        waiting.add(head.slot, startNanos);
+    private VirtualTime timeAt(long nowNanos) {
+        time.add(nowNanos - lastNanos, 0);
+        lastNanos = nowNanos;
+        return time;
     }
 }

@@ -19,13 +19,16 @@ public final class Ledger {
     private final PacketPool pool;
     private final FlowStats[] flows;
     private final FlowStats bestEffort;
+    private final PacketObserver observer;
     private final long[] drops = new long[Verdict.values().length];
     private long in;
     private long out;
     private long oversize;
+    private long lastDeliveryNanos;
 
     /** The flows are in the order of {@link Packet#localFlow}. */
-    public Ledger(PacketPool pool, List<FlowStats> flows, FlowStats bestEffort) {
+    public Ledger(PacketPool pool, List<FlowStats> flows, FlowStats bestEffort, PacketObserver observer) {
+        this.observer = observer;
         this.pool = pool;
         this.flows = flows.toArray(FlowStats[]::new);
         this.bestEffort = bestEffort;
@@ -58,6 +61,7 @@ public final class Ledger {
     /** Counts a packet into its flow at the first port. */
     public void entered(Packet packet) {
         packet.sequence = (int) statsOf(packet).sent++;
+        observer.entered(packet);
     }
 
     /** Notes that a packet is over its flow's rate and burst. */
@@ -82,6 +86,8 @@ public final class Ledger {
         // A packet handed on early still has its time on the wire to serve.
         long leftNanos = packet.departureNanos - nowNanos > 0 ? packet.departureNanos : nowNanos;
         statsOf(packet).deliver(packet, leftNanos - packet.entryNanos);
+        lastDeliveryNanos = leftNanos;
+        observer.delivered(packet);
         forwarded(packet);
     }
 
@@ -90,6 +96,7 @@ public final class Ledger {
         if (packet.localFlow != Packet.NO_FLOW || packet.flow == Packet.NO_FLOW) {
             statsOf(packet).dropped++;
         }
+        observer.dropped(packet, reason);
         reject(packet, reason);
     }
 
@@ -97,6 +104,15 @@ public final class Ledger {
     public void reject(Packet packet, Verdict reason) {
         drops[reason.ordinal()]++;
         pool.release(packet);
+    }
+
+    /** When the last packet handed to a port left it. */
+    public long lastDeliveryNanos() {
+        return lastDeliveryNanos;
+    }
+
+    public PacketObserver observer() {
+        return observer;
     }
 
     public PacketCounts counts() {

@@ -1,6 +1,7 @@
 package io.tactus.dataplane.vtrs;
 
 import io.tactus.codec.Hello;
+import io.tactus.dataplane.pace.Duty;
 import java.util.OptionalLong;
 
 /**
@@ -17,6 +18,7 @@ public final class Neighbour {
     private static final long EAGER_INTERVAL_NANOS = 5_000_000;
 
     private static final int WINDOW = 8;
+    private static final long SILENT = 0;
 
     /** What the hellos say about a link. */
     public enum State {
@@ -47,9 +49,16 @@ public final class Neighbour {
         this.nextHelloNanos = nowNanos;
     }
 
+    /** A neighbour that reads the same clock, as in a simulation. It is known from the start, and is sent no hellos. */
+    public static Neighbour onSharedClock() {
+        Neighbour neighbour = new Neighbour(0, SILENT, 0);
+        neighbour.peerIncarnation = 1;
+        return neighbour;
+    }
+
     /** How long until a hello should be sent. */
     public long waitNanos(long nowNanos) {
-        return nextHelloNanos - nowNanos;
+        return incarnation == SILENT ? Duty.IDLE : nextHelloNanos - nowNanos;
     }
 
     /** Writes the hello to send now. */

@@ -12,7 +12,7 @@ import org.junit.jupiter.api.Test;
 
 class BcsqTest {
     private final Scheduler bcsq =
-            Discipline.BCSQ.create(new SchedulerSetup(8_000_000, List.of(8_000_000L, 0L), 1000, 4));
+            Discipline.BCSQ.create(new SchedulerSetup(8_000_000, List.of(8_000_000L, 0L)).withBins(1000, 4));
 
     private Verdict offer(long finishNanos, long nowNanos) {
         Packet packet = Packet.standalone(0);

@@ -14,12 +14,13 @@ class BsfqTest {
 
     /** Section III: A has 3000 bit/s and B 1000; packets have 9000 bits, and B's arrive just before A's. */
     private static String paperOrder(long binNanos) {
-        Scheduler bsfq = Discipline.BSFQ.create(new SchedulerSetup(4000, List.of(3000L, 1000L, 0L), binNanos, 100));
+        Scheduler bsfq =
+                Discipline.BSFQ.create(new SchedulerSetup(4000, List.of(3000L, 1000L, 0L)).withBins(binNanos, 100));
         return Service.order(IdealLink.run(bsfq, "4xB:1125@0 13xA:1125@0"));
     }
 
     private static Scheduler bsfq(List<Long> ratesBps, long binMicros, int bins) {
-        return Discipline.BSFQ.create(new SchedulerSetup(CAPACITY_BPS, ratesBps, binMicros * 1000, bins));
+        return Discipline.BSFQ.create(new SchedulerSetup(CAPACITY_BPS, ratesBps).withBins(binMicros * 1000, bins));
     }
 
     @Test

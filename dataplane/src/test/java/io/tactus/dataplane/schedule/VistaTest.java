@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 class VistaTest {
     Scheduler vista(List<Long> ratesBps) {
-        return Discipline.VISTA.create(new SchedulerSetup(CAPACITY_BPS, ratesBps, 1, 1));
+        return Discipline.VISTA.create(new SchedulerSetup(CAPACITY_BPS, ratesBps));
     }
 
     /** A packet of 1000 bytes in each millisecond, or part of one, from {@code firstSlot} to the last. */

@@ -5,14 +5,27 @@ import io.tactus.control.network.SchedulerSpec;
 import io.tactus.control.network.Units;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.SchedulerSetup;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Stream;
+import java.util.TreeMap;
 
 /** Reads the keys that ports and links share: rate, scheduler and buffer. */
 final class EgressReader {
     private static final long DEFAULT_PORT_RATE_BPS = 10_000_000_000L;
     private static final Map<String, Discipline> DISCIPLINES = Scalars.byName(Discipline.values(), Discipline::label);
+
+    private static final Map<String, Discipline.Trait> OPTIONS = new TreeMap<>(Map.of(
+            "bin",
+            Discipline.Trait.BINS,
+            "bins",
+            Discipline.Trait.BINS,
+            "quantum",
+            Discipline.Trait.QUANTUM,
+            "selector",
+            Discipline.Trait.SELECTOR));
+    private static final Map<String, Boolean> BIT_SLICED = new TreeMap<>(Map.of("heap", false, "eps", true));
 
     private EgressReader() {}
 
@@ -27,17 +40,27 @@ final class EgressReader {
         return owner.get("scheduler")
                 .flatMap(field -> field.isSection()
                         ? withOptions(field.section())
-                        : field.choice(DISCIPLINES).map(SchedulerSpec::of));
+                        : field.choice(DISCIPLINES).map(discipline -> SchedulerSpec.of(discipline, field.place())));
     }
 
     private static Optional<SchedulerSpec> withOptions(Section section) {
         return section.require("type").flatMap(type -> type.choice(DISCIPLINES)).map(discipline -> {
-            section.allow(Stream.concat(Stream.of("type"), discipline.options().stream())
-                    .toList());
+            List<String> keys = new ArrayList<>(List.of("type"));
+            OPTIONS.forEach((key, trait) -> {
+                if (discipline.has(trait)) {
+                    keys.add(key);
+                }
+            });
+            section.allow(keys);
             return new SchedulerSpec(
                     discipline,
+                    section.self().place(),
                     section.getLong("bin", EgressReader::bin),
-                    section.getInt("bins", text -> Scalars.integer(text, 2, SchedulerSetup.MAX_BINS)));
+                    section.getInt("bins", text -> Scalars.integer(text, 2, SchedulerSetup.MAX_BINS)),
+                    section.getInt("quantum", text -> Scalars.size(text, 1, SchedulerSetup.MAX_QUANTUM_BYTES)),
+                    section.get("selector")
+                            .flatMap(selector -> selector.choice(BIT_SLICED))
+                            .orElse(false));
         });
     }
 

@@ -9,6 +9,7 @@ import io.tactus.control.network.PortRef;
 import io.tactus.control.network.SourceSpec;
 import io.tactus.control.network.Topology;
 import io.tactus.dataplane.classify.Match;
+import io.tactus.dataplane.packet.Packet;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -16,12 +17,12 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 
 /** Reads a network file of version 1. {@code docs/network-file.md} is its manual. */
 public final class NetworkFile {
@@ -91,18 +92,21 @@ public final class NetworkFile {
         List<NodeSpec> nodes = new NodeReader(ports).read(nodeSection);
         long errorsBeforeLinks = problems.errorCount();
         List<LinkSpec> links = readAll(root, "links", new LinkReader(names, nodes)::read);
-        Topology topology = new Topology(nodes, links);
+        Topology topology = new Topology(nodes, links, UnaryOperator.identity());
         ports.check(topology, problems.errorCount() == errorsBeforeLinks);
 
         FlowReader flowReader = new FlowReader(names, ports, topology, overheadBytes);
         List<FlowSpec> flows = new ArrayList<>();
-        Set<String> flowNames = new LinkedHashSet<>();
+        Map<String, Integer> flowIndices = new LinkedHashMap<>();
         root.get("flows")
                 .ifPresent(all -> all.section().forEachNamed((name, field) -> {
-                    flowNames.add(name);
-                    flowReader.read(name, field).ifPresent(flows::add);
+                    Optional<FlowSpec> flow = flowReader.read(name, field);
+                    flowIndices.put(name, flow.isPresent() ? flows.size() : Packet.NO_FLOW);
+                    flow.ifPresent(flows::add);
                 }));
-        List<SourceSpec> traffic = readAll(root, "traffic", new TrafficReader(ports, topology, flows, flowNames)::read);
+        TraceReader traces = new TraceReader(Path.of(file), names, topology, flowIndices);
+        List<SourceSpec> traffic =
+                readAll(root, "traffic", new TrafficReader(ports, topology, flows, flowIndices, traces)::read);
         warnOfHiddenFlows(flows, traffic, problems);
         return new Network(file, overheadBytes, topology, flows, traffic, problems.warnings());
     }
@@ -117,7 +121,12 @@ public final class NetworkFile {
     private static void warnOfHiddenFlows(List<FlowSpec> flows, List<SourceSpec> traffic, Problems problems) {
         record Rule(PortRef from, PortRef to, Match match) {}
         BitSet fed = new BitSet();
-        traffic.forEach(source -> source.flow().ifPresent(fed::set));
+        for (SourceSpec source : traffic) {
+            switch (source) {
+                case SourceSpec.Drawn drawn -> drawn.flow().ifPresent(fed::set);
+                case SourceSpec.Replayed replayed -> replayed.trace().flows().forEach(fed::set);
+            }
+        }
         Map<Rule, String> owners = new HashMap<>();
         for (int i = 0; i < flows.size(); i++) {
             FlowSpec flow = flows.get(i);

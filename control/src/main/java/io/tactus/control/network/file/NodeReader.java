@@ -57,7 +57,7 @@ final class NodeReader {
             section.at("ports").error("more than the limit of " + MAX_PORTS + " ports");
         }
         SchedulerSpec scheduler = EgressReader.scheduler(section)
-                .orElse(SchedulerSpec.of(own.isEmpty() ? Discipline.BCSQ : Discipline.VISTA));
+                .orElse(SchedulerSpec.of(own.isEmpty() ? Discipline.BCSQ : Discipline.VISTA, null));
         return new NodeSpec(name, address, scheduler, section.getLong("jitter", Scalars::delay), own);
     }
 }

@@ -36,7 +36,9 @@ final class Problems {
 
     void error(Place place, String message) {
         if (errorCount++ < MOST_SHOWN) {
-            errors.add(new Problem(place.line(), place.say(printable(message))));
+            // The errors of a trace follow those of the network file, in the order that they were found.
+            errors.add(new Problem(
+                    place.file().equals(file) ? place.line() : Integer.MAX_VALUE, place.say(printable(message))));
         }
     }
 

@@ -5,15 +5,13 @@ import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.SourceSpec;
 import io.tactus.control.network.Topology;
+import io.tactus.control.network.TrafficShape;
 import io.tactus.control.network.Units;
-import io.tactus.dataplane.pace.Rates;
-import java.util.Collection;
-import java.util.HashMap;
+import io.tactus.dataplane.packet.Packet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
-import java.util.Set;
 
 /** Reads {@code traffic}. */
 final class TrafficReader {
@@ -22,7 +20,9 @@ final class TrafficReader {
     private enum Type {
         CBR,
         POISSON,
-        ON_OFF
+        ON_OFF,
+        MMPP,
+        TRACE
     }
 
     private static final Map<String, Type> TYPES = Scalars.byName(Type.values(), Type::name);
@@ -30,27 +30,31 @@ final class TrafficReader {
     private final PortReader ports;
     private final Topology topology;
     private final List<FlowSpec> flows;
-    private final Collection<String> flowNames;
-    private final Map<String, Integer> soundFlows = new HashMap<>();
+    private final Map<String, Integer> flowIndices;
+    private final TraceReader traces;
 
-    /** The names include those of flows that could not be read. */
-    TrafficReader(PortReader ports, Topology topology, List<FlowSpec> flows, Set<String> flowNames) {
+    /** A flow that could not be read has the index {@link Packet#NO_FLOW}. */
+    TrafficReader(
+            PortReader ports,
+            Topology topology,
+            List<FlowSpec> flows,
+            Map<String, Integer> flowIndices,
+            TraceReader traces) {
         this.ports = ports;
         this.topology = topology;
         this.flows = flows;
-        this.flowNames = flowNames;
-        flows.forEach(flow -> soundFlows.put(flow.name(), soundFlows.size()));
+        this.flowIndices = flowIndices;
+        this.traces = traces;
     }
 
     Optional<SourceSpec> read(Field field) {
-        Section section = field.section()
-                .allow("flow", "from", "to", "type", "rate", "size", "start", "stop", "conform", "peak", "on-time");
+        Section section = field.section();
         Optional<Type> type = section.require("type").flatMap(name -> name.choice(TYPES));
-        long startNanos = section.get("start", Units::time).orElse(0L);
-        long stopNanos = section.get("stop", Units::time).orElse(Rates.CEILING);
-        if (stopNanos <= startNanos) {
-            section.at("stop").error("is not after \"start\"");
-        }
+        return type.map(Type.TRACE::equals).orElse(section.has("file")) ? traces.read(section) : drawn(section, type);
+    }
+
+    private Optional<SourceSpec> drawn(Section section, Optional<Type> type) {
+        section.allow("flow", "from", "to", "type", "rate", "size", "start", "stop", "conform", "peak", "on-time");
         boolean conform = section.get("conform", Scalars::bool).orElse(false);
         if (conform && !section.has("flow")) {
             section.at("conform").error("needs a \"flow\": best effort has no token bucket");
@@ -77,7 +81,7 @@ final class TrafficReader {
                                 .warn("packets over " + fittingBytes
                                         + "b, the flow's \"max-packet\", will go as best effort");
                     }
-                    return new SourceSpec(flow, pair.getFirst(), pair.getLast(), shape, startNanos, stopNanos, conform);
+                    return new SourceSpec.Drawn(flow, pair.getFirst(), pair.getLast(), shape, conform);
                 }));
     }
 
@@ -86,13 +90,13 @@ final class TrafficReader {
             section.self().error("a source has either \"flow\", or \"from\" and \"to\"");
         }
         String name = section.get("flow", text -> text).orElse(null);
-        if (name != null && !flowNames.contains(name)) {
+        if (name != null && !flowIndices.containsKey(name)) {
             section.at("flow")
                     .error(Problems.quote(name) + " is not a flow"
-                            + section.self().problems().suggest(name, flowNames));
+                            + section.self().problems().suggest(name, flowIndices.keySet()));
         }
-        Integer index = soundFlows.get(name);
-        return index == null ? OptionalInt.empty() : OptionalInt.of(index);
+        int index = flowIndices.getOrDefault(name, Packet.NO_FLOW);
+        return index == Packet.NO_FLOW ? OptionalInt.empty() : OptionalInt.of(index);
     }
 
     private Optional<List<PortRef>> bestEffortEnds(Section section) {
@@ -107,8 +111,13 @@ final class TrafficReader {
         return ends;
     }
 
-    private static Optional<SourceSpec.Shape> shape(Type type, Section section, int defaultBytes) {
-        boolean modulated = type == Type.ON_OFF;
+    private static Optional<TrafficShape> shape(Type type, Section section, int defaultBytes) {
+        long startNanos = section.get("start", Units::time).orElse(0L);
+        long stopNanos = section.get("stop", Units::time).orElse(TrafficShape.ENDLESS);
+        if (stopNanos <= startNanos) {
+            section.at("stop").error("is not after \"start\"");
+        }
+        boolean modulated = type == Type.ON_OFF || type == Type.MMPP;
         for (String key : List.of("peak", "on-time")) {
             section.get(key)
                     .filter(_ -> !modulated)
@@ -123,8 +132,15 @@ final class TrafficReader {
             if (peakBps < rateBps) {
                 section.at("peak").error("is less than \"rate\", which is the mean");
             }
-            return new SourceSpec.Shape(
-                    type == Type.POISSON, rateBps, peakBps, onNanos, sizes.getFirst(), sizes.getLast());
+            return new TrafficShape(
+                    type == Type.POISSON || type == Type.MMPP,
+                    rateBps,
+                    peakBps,
+                    onNanos,
+                    sizes.getFirst(),
+                    sizes.getLast(),
+                    startNanos,
+                    stopNanos);
         });
     }
 

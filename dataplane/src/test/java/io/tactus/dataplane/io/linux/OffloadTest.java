@@ -16,6 +16,7 @@ import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.FlowStats;
 import io.tactus.dataplane.stats.Ledger;
+import io.tactus.dataplane.stats.PacketObserver;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Random;
@@ -32,8 +33,8 @@ class OffloadTest {
             "6000 0000 0000 0640 fd000001000000000000000000000001 fd000002000000000000000000000001";
     private static final String TCP = "c000 1451 fffffc00 00000001 5018 ffff 0000 0000";
 
-    private final Ledger ledger =
-            new Ledger(new PacketPool(0, 1 << 20), List.of(), new FlowStats(Packet.NO_FLOW, 0, null));
+    private final Ledger ledger = new Ledger(
+            new PacketPool(0, 1 << 20), List.of(), new FlowStats(Packet.NO_FLOW, 0, null), PacketObserver.NONE);
     private final PacketBatch packets = new PacketBatch();
     private final byte[] payload = new byte[2500];
 

@@ -1,0 +1,139 @@
+package io.tactus.control.sim;
+
+import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.SourceSpec;
+import io.tactus.control.network.Topology;
+import io.tactus.control.network.TrafficShape;
+import io.tactus.control.report.NodeCounts;
+import io.tactus.control.report.Results;
+import io.tactus.control.traffic.Sources;
+import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.node.Outlet;
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.vtrs.Neighbour;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.DoubleConsumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+
+/**
+ * A discrete-event run of a plan. At any one time the sources go first, then the wires, then the nodes, so that every
+ * arrival comes before the choice that an egress makes at that time.
+ */
+public final class Simulation {
+    private static final long DEFAULT_NANOS = 10_000_000_000L;
+    private static final int EVENTS_PER_REPORT = 1 << 18;
+    private static final int SOURCES = 0;
+
+    private final Plan plan;
+    private final List<Node> nodes = new ArrayList<>();
+    private final List<Hop> links;
+    private final Wire[] wires;
+    private final int[] receivers;
+    private final Sources sources;
+
+    /** Numbers the sources, then each wire, then each node. */
+    private final Agenda agenda;
+
+    private final int firstNode;
+    private long nowNanos;
+
+    public Simulation(Plan plan, long seed, List<Probe> probes) {
+        this.plan = plan;
+        Topology topology = plan.network().topology();
+        List<Integer> all = IntStream.range(0, topology.nodes().size()).boxed().toList();
+        NodeConfigs configs = new NodeConfigs(plan, all);
+        links = topology.hops().stream().filter(hop -> hop.link() != null).toList();
+        wires = new Wire[links.size()];
+        firstNode = 1 + wires.length;
+        agenda = new Agenda(firstNode + all.size());
+        for (int index : all) {
+            nodes.add(new Node(
+                    configs.of(index),
+                    egress -> outlet(topology.hops(index).get(egress)),
+                    Neighbour::onSharedClock,
+                    new Observers(probes, index),
+                    0));
+        }
+        Arrays.setAll(
+                wires,
+                i -> new Wire(
+                        links.get(i).wireNanos(),
+                        nodes.get(links.get(i).peer()),
+                        topology.reverse(links.get(i)).egress()));
+        receivers = links.stream().mapToInt(Hop::peer).toArray();
+        sources = new Sources(
+                plan, configs, all.stream().collect(Collectors.toMap(index -> index, nodes::get)), seed, this::wake);
+    }
+
+    /** How long the sources run if the user does not say: to the end of the traces, or else of the last source. */
+    public static long defaultDurationNanos(Network network) {
+        boolean traced = network.traffic().stream().anyMatch(SourceSpec.Replayed.class::isInstance);
+        return network.traffic().stream()
+                .mapToLong(source -> switch (source) {
+                    case SourceSpec.Replayed replayed -> replayed.trace().endNanos() + 1;
+                    case SourceSpec.Drawn drawn
+                    when drawn.shape().stopNanos() != TrafficShape.ENDLESS ->
+                        drawn.shape().stopNanos();
+                    case SourceSpec.Drawn drawn -> traced ? 1 : drawn.shape().startNanos() + DEFAULT_NANOS;
+                })
+                .max()
+                .orElse(DEFAULT_NANOS);
+    }
+
+    private Outlet outlet(Hop hop) {
+        if (hop.link() == null) {
+            return _ -> {
+                throw new IllegalStateException("a port discards what sources make, and nothing else is simulated");
+            };
+        }
+        // Links come after all the ports among the hops.
+        int wire = hop.id() - links.getFirst().id();
+        return batch -> {
+            wires[wire].send(batch);
+            if (agenda.timeNanos(1 + wire) == Duty.IDLE) {
+                schedule(1 + wire, wires[wire].waitNanos(nowNanos));
+            }
+        };
+    }
+
+    /** Runs the sources for this long, and then the network until it has drained. Progress is told the fraction done. */
+    public Results run(long durationNanos, DoubleConsumer progress) {
+        agenda.set(SOURCES, 0);
+        for (long events = 1; agenda.timeNanos(agenda.first()) != Duty.IDLE; events++) {
+            int next = agenda.first();
+            nowNanos = agenda.timeNanos(next);
+            if (next == SOURCES) {
+                long waitNanos = sources.run(nowNanos);
+                schedule(next, waitNanos < durationNanos - nowNanos ? waitNanos : Duty.IDLE);
+            } else if (next < firstNode) {
+                schedule(next, wires[next - 1].run(nowNanos));
+                wake(receivers[next - 1]);
+            } else {
+                schedule(next, nodes.get(next - firstNode).run(nowNanos));
+            }
+            if (events % EVENTS_PER_REPORT == 0) {
+                progress.accept(Math.min(1, (double) nowNanos / durationNanos));
+            }
+        }
+        List<NodeCounts> counts = nodes.stream().map(NodeCounts::of).toList();
+        long endNanos = nodes.stream()
+                .mapToLong(node -> node.ledger().lastDeliveryNanos())
+                .max()
+                .orElse(0);
+        return Results.of(plan, Math.max(durationNanos, endNanos), counts, true);
+    }
+
+    private void wake(int node) {
+        agenda.set(firstNode + node, nowNanos);
+    }
+
+    private void schedule(int number, long waitNanos) {
+        agenda.set(number, waitNanos == Duty.IDLE ? Duty.IDLE : nowNanos + Math.max(0, waitNanos));
+    }
+}

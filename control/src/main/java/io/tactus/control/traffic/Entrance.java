@@ -1,0 +1,37 @@
+package io.tactus.control.traffic;
+
+import io.tactus.control.network.PortRef;
+import io.tactus.dataplane.node.Ingress;
+import io.tactus.dataplane.node.Lane;
+import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.stats.Ledger;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** A port, as a source uses it. */
+record Entrance(int node, Ledger ledger, Ingress ingress) {
+    /** Null if the port's node is not among these. */
+    static @Nullable Entrance of(PortRef port, Map<Integer, Node> nodes) {
+        Node node = nodes.get(port.node());
+        return node == null ? null : new Entrance(port.node(), node.ledger(), node.port(port.port()));
+    }
+
+    /** Null, and a counted drop, if the node has no memory for it. */
+    @Nullable
+    Packet newPacket(int lengthBytes, long entryNanos) {
+        Packet packet = ledger.take(lengthBytes, entryNanos);
+        if (packet != null) {
+            packet.generated = true;
+        }
+        return packet;
+    }
+
+    int enter(Lane lane, int lengthBytes, long entryNanos, long nowNanos) {
+        Packet packet = newPacket(lengthBytes, entryNanos);
+        if (packet != null) {
+            ingress.accept(packet, lane, nowNanos);
+        }
+        return node;
+    }
+}

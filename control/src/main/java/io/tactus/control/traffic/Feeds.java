@@ -1,0 +1,77 @@
+package io.tactus.control.traffic;
+
+import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.SourceSpec;
+import io.tactus.dataplane.node.Lane;
+import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.pace.TokenBucket;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.SplittableRandom;
+import org.jspecify.annotations.Nullable;
+
+/** Joins a file's sources to the nodes at hand. */
+final class Feeds {
+    private final Map<Integer, TokenBucket> buckets = new HashMap<>();
+    private final Plan plan;
+    private final NodeConfigs configs;
+    private final Map<Integer, Node> nodes;
+
+    private Feeds(Plan plan, NodeConfigs configs, Map<Integer, Node> nodes) {
+        this.plan = plan;
+        this.configs = configs;
+        this.nodes = nodes;
+    }
+
+    /** Each source draws from a stream of its own, which depends only on the seed and its place in the file. */
+    static List<Feed> of(Plan plan, NodeConfigs configs, Map<Integer, Node> nodes, long seed) {
+        Feeds builder = new Feeds(plan, configs, nodes);
+        SplittableRandom streams = new SplittableRandom(seed);
+        List<Feed> feeds = new ArrayList<>();
+        for (SourceSpec spec : plan.network().traffic()) {
+            SplittableRandom random = streams.split();
+            Feed feed = switch (spec) {
+                case SourceSpec.Drawn drawn -> builder.drawn(drawn, random);
+                case SourceSpec.Replayed replayed -> builder.replayed(replayed);
+            };
+            if (feed != null) {
+                feeds.add(feed);
+            }
+        }
+        return feeds;
+    }
+
+    private @Nullable Feed drawn(SourceSpec.Drawn spec, SplittableRandom random) {
+        Entrance entrance = Entrance.of(spec.from(), nodes);
+        if (entrance == null) {
+            return null;
+        }
+        Lane lane = spec.flow().isPresent()
+                ? entrance.ingress().flowLane(spec.flow().getAsInt())
+                : entrance.ingress().bestEffortLane(configs.route(spec.from(), spec.to()));
+        TokenBucket bucket =
+                spec.conform() ? buckets.computeIfAbsent(spec.flow().getAsInt(), this::bucketOf) : null;
+        return new DrawnFeed(
+                new Generator(spec.shape(), plan.network().overheadBytes(), random, bucket), entrance, lane);
+    }
+
+    private TokenBucket bucketOf(int index) {
+        FlowPlan flow = plan.flows().get(index);
+        return new TokenBucket(flow.rateBps(), flow.spec().burstBytes(), 0);
+    }
+
+    private @Nullable Feed replayed(SourceSpec.Replayed spec) {
+        if (spec.from() == null) {
+            FlowTraceFeed feed = new FlowTraceFeed(spec.trace(), plan.network().flows(), nodes);
+            return feed.isIdle() ? null : feed;
+        }
+        Entrance entrance = Entrance.of(spec.from(), nodes);
+        boolean proxy = plan.network().topology().port(spec.from()).attachment() instanceof PortSpec.Listener;
+        return entrance == null ? null : new CaptureFeed(spec.trace(), entrance, proxy);
+    }
+}

@@ -1,0 +1,50 @@
+package io.tactus.control.traffic;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.control.network.FlowSpec;
+import io.tactus.control.network.Trace;
+import io.tactus.dataplane.node.Node;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** A trace whose packets name their flows. It skips those of flows that start at other nodes than these. */
+final class FlowTraceFeed implements Feed {
+    private final Trace.Cursor cursor;
+    private final @Nullable Entrance[] entrances;
+
+    FlowTraceFeed(Trace trace, List<FlowSpec> flows, Map<Integer, Node> nodes) {
+        cursor = trace.cursor();
+        entrances = new Entrance[flows.size()];
+        trace.flows()
+                .forEach(flow -> entrances[flow] = Entrance.of(flows.get(flow).from(), nodes));
+    }
+
+    boolean isIdle() {
+        return Arrays.stream(entrances).allMatch(Objects::isNull);
+    }
+
+    @Override
+    public boolean advance() {
+        while (cursor.advance()) {
+            if (entrances[cursor.flow()] != null) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    @Override
+    public long timeNanos() {
+        return cursor.timeNanos();
+    }
+
+    @Override
+    public int enter(long entryNanos, long nowNanos) {
+        Entrance entrance = requireNonNull(entrances[cursor.flow()]);
+        return entrance.enter(entrance.ingress().flowLane(cursor.flow()), cursor.lengthBytes(), entryNanos, nowNanos);
+    }
+}

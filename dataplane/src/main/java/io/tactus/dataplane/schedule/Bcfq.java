@@ -1,0 +1,111 @@
+package io.tactus.dataplane.schedule;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.dataplane.pace.Rates;
+import io.tactus.dataplane.pace.VirtualTime;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketQueue;
+import io.tactus.dataplane.packet.Verdict;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Burst Constraint Fair Queueing (Ashkenazi and Levy, "The Control of Burstiness in Fair Queueing Scheduling").
+ *
+ * <pre>
+ * link free:  h of the flow served += L/r;  g += L/W, with W as it was when that packet started   (2), (8)
+ *             if nothing waits: g = 0 and every h = 0
+ *             each flow that has become active since the last choice: h = max(h, g)               (7)
+ *             g = max(g, least active h);  W = the sum of the active flows' rates
+ *             send the least h + L/r among flows with h ≤ g                                       (3)
+ * </pre>
+ *
+ * While the active set is constant, the schedule is that of WF²Q (Theorem 6.3). No packet has been seen to leave more
+ * than (ΣLmax + Lmax)/C after its guaranteed-rate deadline, but that is not proved. O(log N).
+ */
+final class Bcfq implements Scheduler {
+    private final PacketQueue[] queues;
+    private final long[] ratesBps;
+
+    /** S is h, and F is h + L/r. */
+    private final HeadTags tags;
+
+    /** g. */
+    private final VirtualTime systemService = new VirtualTime();
+
+    /** The busy period that each flow's h belongs to. An h from an earlier one counts as zero. */
+    private final long[] epochs;
+
+    private final int[] newlyActive;
+    private int newlyActiveCount;
+    private long epoch;
+
+    /** W. */
+    private long activeBps;
+
+    private int inService = Selector.NONE;
+    private int inServiceBytes;
+
+    Bcfq(SchedulerSetup setup) {
+        queues = PacketQueue.array(setup.slots());
+        ratesBps = setup.rates();
+        tags = new HeadTags(setup);
+        epochs = new long[setup.slots()];
+        newlyActive = new int[setup.slots()];
+    }
+
+    static long errorTermNanos(LinkLoad load) {
+        return load.sumMaxPacketNanos() + load.maxPacketNanos();
+    }
+
+    @Override
+    public Verdict enqueue(Packet packet, long nowNanos) {
+        if (queues[packet.slot].isEmpty() && packet.slot != inService) {
+            newlyActive[newlyActiveCount++] = packet.slot;
+        }
+        queues[packet.slot].add(packet);
+        return Verdict.PASS;
+    }
+
+    @Override
+    public @Nullable Packet dequeue(long nowNanos) {
+        if (inService != Selector.NONE) {
+            endService();
+        }
+        while (newlyActiveCount > 0) {
+            activate(newlyActive[--newlyActiveCount]);
+        }
+        if (tags.isEmpty()) {
+            systemService.set(0, 0);
+            epoch++;
+            return null;
+        }
+        inService = tags.choose(systemService);
+        Packet packet = queues[inService].remove();
+        inServiceBytes = packet.chargedBytes;
+        return packet;
+    }
+
+    private void endService() {
+        long scaled = inServiceBytes * Rates.BIT_NANOS_PER_BYTE;
+        systemService.add(scaled / activeBps, (double) (scaled % activeBps) / activeBps);
+        Packet next = queues[inService].peek();
+        if (next != null) {
+            tags.tag(next);
+        } else {
+            activeBps -= ratesBps[inService];
+        }
+        inService = Selector.NONE;
+    }
+
+    private void activate(int slot) {
+        if (epochs[slot] == epoch) {
+            tags.catchUp(slot, systemService);
+        } else {
+            epochs[slot] = epoch;
+            tags.restart(slot, systemService);
+        }
+        tags.tag(requireNonNull(queues[slot].peek()));
+        activeBps += ratesBps[slot];
+    }
+}

@@ -1,0 +1,37 @@
+package io.tactus.dataplane.schedule;
+
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketQueue;
+import org.jspecify.annotations.Nullable;
+
+/** A queue for each flow, served by the least finish tag among their head packets. Ties go to the lower slot. */
+final class FinishOrder {
+    private final PacketQueue[] queues;
+    private final SlotHeap heads;
+
+    FinishOrder(int slots) {
+        queues = PacketQueue.array(slots);
+        heads = new SlotHeap(slots);
+    }
+
+    void add(Packet packet) {
+        if (queues[packet.slot].isEmpty()) {
+            heads.add(packet.slot, packet.finishTagNanos);
+        }
+        queues[packet.slot].add(packet);
+    }
+
+    @Nullable
+    Packet poll() {
+        if (heads.isEmpty()) {
+            return null;
+        }
+        PacketQueue queue = queues[heads.remove()];
+        Packet packet = queue.remove();
+        Packet next = queue.peek();
+        if (next != null) {
+            heads.add(next.slot, next.finishTagNanos);
+        }
+        return packet;
+    }
+}
