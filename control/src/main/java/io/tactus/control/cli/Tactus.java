@@ -19,7 +19,7 @@ import picocli.CommandLine.Command;
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Tactus.Version.class,
-        subcommands = {DemoCommand.class, CheckCommand.class, RunCommand.class, SimCommand.class})
+        subcommands = {DemoCommand.class, CheckCommand.class, RunCommand.class, SimCommand.class, PaperCommand.class})
 public final class Tactus {
     static final int FAILED = 1;
     static final int BAD_INPUT = 2;
@@ -38,6 +38,7 @@ public final class Tactus {
                 .setOut(out)
                 .setErr(err)
                 .setExpandAtFiles(false)
+                .setCaseInsensitiveEnumValuesAllowed(true)
                 .setExecutionExceptionHandler((failure, _, _) -> explain(failure, err))
                 .execute(args);
         if (out.checkError() && status == 0) {

@@ -23,14 +23,29 @@ public final class VirtualTime {
         this.fraction = fraction;
     }
 
+    public void set(VirtualTime other) {
+        set(other.nanos, other.fraction);
+    }
+
+    /** Adds L/r. */
+    public void advance(int bytes, long rateBps) {
+        long scaled = bytes * Rates.BIT_NANOS_PER_BYTE;
+        add(scaled / rateBps, (double) (scaled % rateBps) / rateBps);
+    }
+
     public void add(long wholeNanos, double moreNanos) {
         double sum = fraction + moreNanos;
         nanos += wholeNanos + (long) sum;
         fraction = sum - (long) sum;
     }
 
+    /** How far ahead another is. */
+    public double until(VirtualTime other) {
+        return (double) (other.nanos - nanos) + (other.fraction - fraction);
+    }
+
     /** How far ahead a clock is. */
-    public double until(RateClock clock) {
+    double until(RateClock clock) {
         return (double) (clock.nanos() - nanos) + (clock.fraction() - fraction);
     }
 }

@@ -2,7 +2,6 @@ package io.tactus.dataplane.schedule;
 
 import static java.util.Objects.requireNonNull;
 
-import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.pace.VirtualTime;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
@@ -87,8 +86,7 @@ final class Bcfq implements Scheduler {
     }
 
     private void endService() {
-        long scaled = inServiceBytes * Rates.BIT_NANOS_PER_BYTE;
-        systemService.add(scaled / activeBps, (double) (scaled % activeBps) / activeBps);
+        systemService.advance(inServiceBytes, activeBps);
         Packet next = queues[inService].peek();
         if (next != null) {
             tags.tag(next);

@@ -66,15 +66,13 @@ final class Bcsq implements Scheduler {
         if (elapsedNanos >= 0 && elapsedNanos < binNanos) {
             return;
         }
-        long passed = elapsedNanos / binNanos;
+        long passed = Math.floorDiv(elapsedNanos, binNanos);
         while (!bins.isEmpty() && bins.first() < passed) {
             overdue.add(bins.removeFirst());
         }
-        if (bins.isEmpty()) {
-            baseNanos = nowNanos - Math.floorMod(nowNanos, binNanos);
-        } else {
+        if (!bins.isEmpty()) {
             bins.rotate((int) passed);
-            baseNanos += passed * binNanos;
         }
+        baseNanos += passed * binNanos;
     }
 }

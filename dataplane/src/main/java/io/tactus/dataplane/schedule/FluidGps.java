@@ -1,6 +1,5 @@
 package io.tactus.dataplane.schedule;
 
-import io.tactus.dataplane.pace.RateClock;
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.pace.VirtualTime;
 import java.util.List;
@@ -21,7 +20,7 @@ public final class FluidGps {
     private final VirtualTime time = new VirtualTime();
     private final long capacityBps;
     private final long[] ratesBps;
-    private final RateClock[] finishes;
+    private final VirtualTime[] finishes;
     private final boolean[] backlogged;
 
     /** The backlogged flows, each by its last F or an earlier one. */
@@ -33,7 +32,7 @@ public final class FluidGps {
     public FluidGps(long capacityBps, List<Long> ratesBps) {
         this.capacityBps = capacityBps;
         this.ratesBps = ratesBps.stream().mapToLong(Long::longValue).toArray();
-        finishes = ratesBps.stream().map(RateClock::new).toArray(RateClock[]::new);
+        finishes = ratesBps.stream().map(_ -> new VirtualTime()).toArray(VirtualTime[]::new);
         backlogged = new boolean[finishes.length];
         ends = new SlotHeap(finishes.length);
     }
@@ -41,7 +40,7 @@ public final class FluidGps {
     /** Lets a packet in, and returns its S. */
     public long arrive(int slot, int bytes, long nowNanos) {
         advance(nowNanos);
-        RateClock finish = finishes[slot];
+        VirtualTime finish = finishes[slot];
         if (!backlogged[slot]) {
             backlogged[slot] = true;
             backloggedBps += ratesBps[slot];
@@ -49,7 +48,7 @@ public final class FluidGps {
             ends.add(slot, finish.nanos());
         }
         long startNanos = finish.nanos();
-        finish.advance(bytes);
+        finish.advance(bytes, ratesBps[slot]);
         return startNanos;
     }
 
@@ -64,7 +63,7 @@ public final class FluidGps {
         lastNanos = nowNanos;
         while (!ends.isEmpty()) {
             int slot = ends.least();
-            RateClock finish = finishes[slot];
+            VirtualTime finish = finishes[slot];
             if (ends.leastKey() != finish.nanos()) {
                 ends.add(ends.remove(), finish.nanos());
                 continue;
@@ -77,7 +76,7 @@ public final class FluidGps {
             }
             leftNanos -= neededNanos;
             if (aheadNanos > 0) {
-                time.set(finish.nanos(), finish.fraction());
+                time.set(finish);
             }
             backlogged[ends.remove()] = false;
             backloggedBps -= ratesBps[slot];

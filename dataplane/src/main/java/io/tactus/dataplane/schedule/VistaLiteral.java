@@ -1,7 +1,7 @@
 package io.tactus.dataplane.schedule;
 
 import io.tactus.dataplane.pace.Duty;
-import io.tactus.dataplane.pace.RateClock;
+import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.packet.Verdict;
@@ -20,27 +20,32 @@ import org.jspecify.annotations.Nullable;
  * It can idle with a backlog and can starve a flow, so it promises nothing. O(N).
  */
 final class VistaLiteral implements Scheduler {
+    /** Tags closer than this are equal but for rounding. */
+    private static final double TIE_NANOS = 1e-4;
+
     private final PacketQueue[] queues;
-    private final RateClock[] finishes;
-    private final long[] startsNanos;
+    private final long[] ratesBps;
 
-    /** The sum of every m. It is added to t in place of being taken from each tag. */
-    private long offsetNanos;
+    /** S − t and F − t, where t is the time of the last call. */
+    private final double[] startsNanos;
 
+    private final double[] finishesNanos;
+    private long lastNanos;
     private int inService = Selector.NONE;
 
     VistaLiteral(SchedulerSetup setup) {
         queues = PacketQueue.array(setup.slots());
-        finishes = setup.clocks();
-        startsNanos = new long[setup.slots()];
+        ratesBps = setup.rates();
+        startsNanos = new double[setup.slots()];
+        finishesNanos = new double[setup.slots()];
     }
 
     @Override
     public Verdict enqueue(Packet packet, long nowNanos) {
+        moveTo(nowNanos);
         if (queues[packet.slot].isEmpty() && packet.slot != inService) {
-            align(nowNanos);
-            finishes[packet.slot].set(nowNanos + offsetNanos);
-            tag(packet);
+            align();
+            tag(packet, 0);
         }
         queues[packet.slot].add(packet);
         return Verdict.PASS;
@@ -48,41 +53,62 @@ final class VistaLiteral implements Scheduler {
 
     @Override
     public @Nullable Packet dequeue(long nowNanos) {
+        moveTo(nowNanos);
         Packet next = inService == Selector.NONE ? null : queues[inService].peek();
         inService = Selector.NONE;
         if (next != null) {
-            tag(next);
-            align(nowNanos);
+            tag(next, finishesNanos[next.slot]);
+            align();
         }
         for (int slot = 0; slot < queues.length; slot++) {
             if (!queues[slot].isEmpty()
-                    && startsNanos[slot] - (nowNanos + offsetNanos) <= 0
-                    && (inService == Selector.NONE || finishes[slot].nanos() - finishes[inService].nanos() < 0)) {
+                    && startsNanos[slot] < TIE_NANOS
+                    && (inService == Selector.NONE || finishesNanos[slot] < finishesNanos[inService] - TIE_NANOS)) {
                 inService = slot;
             }
         }
         return inService == Selector.NONE ? null : queues[inService].remove();
     }
 
-    /** The least S − t among the head packets. */
     @Override
     public long waitNanos(long nowNanos) {
-        long leastNanos = Duty.IDLE;
+        double leastNanos = leastStartNanos();
+        return Double.isInfinite(leastNanos) ? Duty.IDLE : Math.max(1, (long) Math.ceil(leastNanos - TIE_NANOS));
+    }
+
+    /** Over the head packets that are not in service; infinite if there are none. */
+    private double leastStartNanos() {
+        double leastNanos = Double.POSITIVE_INFINITY;
         for (int slot = 0; slot < queues.length; slot++) {
             if (slot != inService && !queues[slot].isEmpty()) {
-                leastNanos = Math.min(leastNanos, startsNanos[slot] - (nowNanos + offsetNanos));
+                leastNanos = Math.min(leastNanos, startsNanos[slot]);
             }
         }
         return leastNanos;
     }
 
-    private void align(long nowNanos) {
-        long alignmentNanos = waitNanos(nowNanos);
-        offsetNanos += alignmentNanos == Duty.IDLE ? 0 : alignmentNanos;
+    private void align() {
+        double alignmentNanos = leastStartNanos();
+        if (Double.isFinite(alignmentNanos)) {
+            subtractFromEveryTag(alignmentNanos);
+        }
     }
 
-    private void tag(Packet head) {
-        startsNanos[head.slot] = finishes[head.slot].nanos();
-        finishes[head.slot].advance(head.chargedBytes);
+    private void moveTo(long nowNanos) {
+        subtractFromEveryTag((double) (nowNanos - lastNanos));
+        lastNanos = nowNanos;
+    }
+
+    private void subtractFromEveryTag(double nanos) {
+        for (int slot = 0; slot < queues.length; slot++) {
+            startsNanos[slot] -= nanos;
+            finishesNanos[slot] -= nanos;
+        }
+    }
+
+    private void tag(Packet head, double startNanos) {
+        startsNanos[head.slot] = startNanos;
+        finishesNanos[head.slot] =
+                startNanos + (double) head.chargedBytes * Rates.BIT_NANOS_PER_BYTE / ratesBps[head.slot];
     }
 }

@@ -1,0 +1,19 @@
+package io.tactus.control.paper;
+
+/** The papers that can be reproduced. */
+public enum Paper {
+    BSFQ,
+    BCFQ,
+    VISTA,
+    BCSQ;
+
+    /** Runs a paper's experiments. */
+    public Reproduction reproduce(Effort effort) {
+        return switch (this) {
+            case BSFQ -> BsfqPaper.reproduce(effort);
+            case BCFQ -> BcfqPaper.reproduce(effort);
+            case VISTA -> VistaPaper.reproduce();
+            case BCSQ -> BcsqPaper.reproduce(effort);
+        };
+    }
+}

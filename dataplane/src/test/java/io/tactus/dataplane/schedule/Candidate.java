@@ -1,0 +1,43 @@
+package io.tactus.dataplane.schedule;
+
+import java.util.List;
+import java.util.stream.Stream;
+
+/** A scheduler under test, with settings that suit {@link IdealLink}. Every discipline is one without being named here. */
+record Candidate(Discipline discipline, boolean bitSliced) {
+    static final long BIN_NANOS = 700_000;
+    static final int QUANTUM_BYTES = 300;
+
+    static Stream<Candidate> all() {
+        return Stream.concat(
+                Stream.of(Discipline.values()).map(discipline -> new Candidate(discipline, false)),
+                Stream.of(new Candidate(Discipline.VISTA, true)));
+    }
+
+    Scheduler create(List<Long> ratesBps) {
+        return discipline.create(new SchedulerSetup(
+                IdealLink.CAPACITY_BPS, ratesBps, BIN_NANOS, SchedulerSetup.MAX_BINS, QUANTUM_BYTES, bitSliced));
+    }
+
+    /** A stateless scheduler gets the stamps of an edge with one such hop, and its packets when the edge releases them. */
+    List<Service> run(Workload workload, long originNanos) {
+        if (discipline.kind() != Discipline.Kind.STATELESS) {
+            return IdealLink.run(create(workload.ratesBps()), workload.arrivals(), originNanos, (_, _) -> {});
+        }
+        return IdealLink.run(
+                create(workload.ratesBps()), workload.shaped().arrivals(), originNanos, (arrival, packet) -> {
+                    packet.flow = arrival.flow();
+                    packet.virtualFinishNanos = originNanos + workload.virtualFinishNanos(arrival);
+                });
+    }
+
+    /** What reaches the scheduler. */
+    Workload input(Workload workload) {
+        return discipline.kind() == Discipline.Kind.STATELESS ? workload.shaped() : workload;
+    }
+
+    @Override
+    public String toString() {
+        return discipline.label() + (bitSliced ? " with eps" : "");
+    }
+}
