@@ -45,26 +45,39 @@ final class BcfqPaper {
     static Reproduction reproduce(Effort effort) {
         // The paper's runs have about 500,000 packets, and take a moment.
         long durationNanos = effort.durationNanos(5900, 5900);
-List<String> evenly = List.of(
-"Each run is " + Units.showTime(durationNanos) + "; the paper's 500,000 packets take 5900s. A figure agrees if it is within a factor of"
-+ " two of the paper's, and \"far fewer\" means half at most. Each session starts at a random point of its cycle.",
-"The paper does not say how a session sends while it is on. Here it sends evenly, at twice its mean rate. A light session then"
-+ " has one packet at a time, and leaves the active set with each. BCFQ's g then runs ahead of the virtual time of GPS, and"
-+ " stops holding the heavy sessions back. The next table tests that explanation.");
-List<String> atOnce = List.of(
-"With a whole on-period's packets arriving at its start, sessions stay backlogged, which is the condition of Theorem 6.3. The"
-+ " paper's figures depend on a sending pattern that it does not give, and lie near neither of ours throughout.");
-return new Reproduction("The Control of Burstiness in Fair Queueing Scheduling (Ashkenazi and Levy)", List.of(figure1(),
-cases("Cases A to E: the lead over GPS, with sessions that send evenly while on", leads(false, effort, durationNanos), evenly),
-cases("The same, with sessions that send each on-period at once", leads(true, effort, durationNanos), atOnce)));
-}
+        List<String> evenly = List.of(
+                "Each run is " + Units.showTime(durationNanos)
+                        + "; the paper's 500,000 packets take 5900s. A figure agrees if it is within a factor of"
+                        + " two of the paper's, and \"far fewer\" means half at most. Each session starts at a random point of its cycle.",
+                "The paper does not say how a session sends while it is on. Here it sends evenly, at twice its mean rate. A light session then"
+                        + " has one packet at a time, and leaves the active set with each. BCFQ's g then runs ahead of the virtual time of GPS, and"
+                        + " stops holding the heavy sessions back. The next table tests that explanation.");
+        List<String> atOnce = List.of(
+                "With a whole on-period's packets arriving at its start, sessions stay backlogged, which is the condition of Theorem 6.3. The"
+                        + " paper's figures depend on a sending pattern that it does not give, and lie near neither of ours throughout.");
+        return new Reproduction(
+                "The Control of Burstiness in Fair Queueing Scheduling (Ashkenazi and Levy)",
+                List.of(
+                        figure1(),
+                        cases(
+                                "Cases A to E: the lead over GPS, with sessions that send evenly while on",
+                                leads(false, effort, durationNanos),
+                                evenly),
+                        cases(
+                                "The same, with sessions that send each on-period at once",
+                                leads(true, effort, durationNanos),
+                                atOnce)));
+    }
 
-/** BCFQ's, then WFQ's, for each case. */
-private static List<GpsLead> leads(boolean atOnce, Effort effort, long durationNanos) {
-return effort.map(
-CASES.stream().flatMap(traffic -> Stream.of(BCFQ, WFQ).map(discipline -> new Setting(atOnce, traffic, discipline))).toList(),
-setting -> run(setting, effort.seed(), durationNanos));
-}
+    /** BCFQ's, then WFQ's, for each case. */
+    private static List<GpsLead> leads(boolean atOnce, Effort effort, long durationNanos) {
+        return effort.map(
+                CASES.stream()
+                        .flatMap(traffic ->
+                                Stream.of(BCFQ, WFQ).map(discipline -> new Setting(atOnce, traffic, discipline)))
+                        .toList(),
+                setting -> run(setting, effort.seed(), durationNanos));
+    }
 
     private static Finding figure1() {
         String bursty = "1 1 1 1 1 1 1 1 1 1 2 3 4 5 6 7 8 9 10 11 1";
@@ -98,7 +111,9 @@ setting -> run(setting, effort.seed(), durationNanos));
                         .map(group -> new UniformOnOff(
                                 group.packetRate,
                                 group.leastSeconds,
-                                group.mostSeconds, setting.atOnce, durationNanos,
+                                group.mostSeconds,
+                                setting.atOnce,
+                                durationNanos,
                                 streams.split()))
                         .toList());
         return lead;
@@ -129,8 +144,11 @@ setting -> run(setting, effort.seed(), durationNanos));
                                     share(name + ", wfq", wfq, 1, "none", 0, 0));
                     });
             if (i < 3) {
-claims.add(new Claim(name + ": packets that lead by over 1", "far fewer under bcfq", format("%.1f%% against %.1f%%", bcfq.percentOver(1), wfq.percentOver(1)),
-bcfq.percentOver(1) <= wfq.percentOver(1) / 2));
+                claims.add(new Claim(
+                        name + ": packets that lead by over 1",
+                        "far fewer under bcfq",
+                        format("%.1f%% against %.1f%%", bcfq.percentOver(1), wfq.percentOver(1)),
+                        bcfq.percentOver(1) <= wfq.percentOver(1) / 2));
                 charts.add(new Chart(
                         "Figure 2, case " + name,
                         "lead over GPS (packets, rounded up)",
@@ -138,8 +156,8 @@ bcfq.percentOver(1) <= wfq.percentOver(1) / 2));
                         List.of(histogram("bcfq", bcfq), histogram("wfq", wfq))));
             }
         }
-return new Finding(heading, claims, notes, charts);
-}
+        return new Finding(heading, claims, notes, charts);
+    }
 
     private static Claim share(
             String subject, GpsLead lead, int packets, String paper, double leastPercent, double mostPercent) {

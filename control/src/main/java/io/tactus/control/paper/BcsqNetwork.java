@@ -28,7 +28,7 @@ final class BcsqNetwork implements Probe {
     private final List<Histogram> delays =
             Stream.generate(() -> new Histogram(4)).limit(CBR_FLOWS).toList();
     private final long[] firstFlowWaitsNanos = new long[2];
-private final Results results;
+    private final Results results;
 
     /** Runs it with this scheduler, as a network file would name it, at N1, N2 and N3. */
     BcsqNetwork(String scheduler, long seed, long durationNanos) {
@@ -85,14 +85,14 @@ private final Results results;
             }
 
             @Override
-public void started(int egress, Packet packet, long startNanos) {
-if (packet.flow == 0 && node < firstFlowWaitsNanos.length) {
-firstFlowWaitsNanos[node] += startNanos - packet.queuedNanos;
-}
-}
+            public void started(int egress, Packet packet, long startNanos) {
+                if (packet.flow == 0 && node < firstFlowWaitsNanos.length) {
+                    firstFlowWaitsNanos[node] += startNanos - packet.queuedNanos;
+                }
+            }
 
-@Override
-public void delivered(Packet packet) {
+            @Override
+            public void delivered(Packet packet) {
                 if (packet.flow < CBR_FLOWS) {
                     delays.get(packet.flow)
                             .recordValue(
@@ -112,11 +112,11 @@ public void delivered(Packet packet) {
     }
 
     /** Flow 1's mean wait at N1 or N2. */
-double firstFlowWaitMillis(int router) {
-return firstFlowWaitsNanos[router - 1] / 1e6 / delays(1).getTotalCount();
-}
+    double firstFlowWaitMillis(int router) {
+        return firstFlowWaitsNanos[router - 1] / 1e6 / delays(1).getTotalCount();
+    }
 
-/** The packets of the CBR flows that were lost, or later than their bound. */
+    /** The packets of the CBR flows that were lost, or later than their bound. */
     long failures() {
         return results.flows().stream()
                 .limit(CBR_FLOWS)

@@ -148,10 +148,14 @@ final class BcsqPaper {
                                 fast.getFirst().equals(Collections.max(fast)))),
                 List.of(
                         "The text says nothing of flow 4 alone. Its rate lies between the others', so we check that its change from fifo to csvc does too.",
-format("Flow 1 waits %.3f ms at N1 under fifo and %.3f under bcsq at 2.5ms, but at N2 %.3f and %.3f. Each stateless hop moves a"
-+ " stamp on by L/r and a bin, so at N2 the CBR flows' stamps are a hop further ahead than those of the flows that join there."
-+ " Whether fifo is worst for flow 1 therefore depends on where the other flows join, which the paper's text leaves open.",
-run(Core.FIFO).firstFlowWaitMillis(1), run(Core.NARROW).firstFlowWaitMillis(1), run(Core.FIFO).firstFlowWaitMillis(2), run(Core.NARROW).firstFlowWaitMillis(2))),
+                        format(
+                                "Flow 1 waits %.3f ms at N1 under fifo and %.3f under bcsq at 2.5ms, but at N2 %.3f and %.3f. Each stateless hop moves a"
+                                        + " stamp on by L/r and a bin, so at N2 the CBR flows' stamps are a hop further ahead than those of the flows that join there."
+                                        + " Whether fifo is worst for flow 1 therefore depends on where the other flows join, which the paper's text leaves open.",
+                                run(Core.FIFO).firstFlowWaitMillis(1),
+                                run(Core.NARROW).firstFlowWaitMillis(1),
+                                run(Core.FIFO).firstFlowWaitMillis(2),
+                                run(Core.NARROW).firstFlowWaitMillis(2))),
                 FLOWS.reversed().stream()
                         .map(flow -> Chart.ofDelays(
                                 "Figure " + (11 + FLOWS.reversed().indexOf(flow)) + ": flow " + flow,

@@ -115,7 +115,8 @@ final class BsfqPaper {
                 subject,
                 format(pattern, paper[0], paper[1], paper[2]),
                 format(pattern, ours[0], ours[1], ours[2]),
-                IntStream.range(0, 3).allMatch(i -> Math.abs(ours[i] - paper[i]) <= Math.max(TOLERANCE * paper[i], lastDigit / 2)));
+                IntStream.range(0, 3)
+                        .allMatch(i -> Math.abs(ours[i] - paper[i]) <= Math.max(TOLERANCE * paper[i], lastDigit / 2)));
     }
 
     private List<Claim> distanceClaims(Bucket bucket) {
@@ -124,13 +125,17 @@ final class BsfqPaper {
         for (int i = 0; i < SCALES.size(); i++) {
             claims.add(figures(
                     "Table III: bsfq, bin of " + 45 * SCALES.get(i) + "b",
-                    pattern, 0.0001, TABLE_III[i],
+                    pattern,
+                    0.0001,
+                    TABLE_III[i],
                     distances(bucket, BSFQ, SCALES.get(i))));
         }
         for (int i = 0; i < SCALES.size(); i++) {
             claims.add(figures(
                     "Table IV: drr, Q = " + SCALES.get(i),
-                    pattern, 0.0001, TABLE_IV[i],
+                    pattern,
+                    0.0001,
+                    TABLE_IV[i],
                     distances(bucket, DRR, SCALES.get(i))));
         }
         double farthest = Stream.of(BSFQ, DRR)
@@ -195,22 +200,28 @@ final class BsfqPaper {
                 distributions(Bucket.DELAYS));
     }
 
-private Finding withDiscards() {
-int between = 0;
-for (Discipline discipline : List.of(BSFQ, DRR)) {
-for (int i = 1; i < SCALES.size(); i++) {
-double[] paper = (discipline == BSFQ ? TABLE_III : TABLE_IV)[i];
-double[] low = distances(Bucket.DISCARDS, discipline, SCALES.get(i));
-double[] high = distances(Bucket.DELAYS, discipline, SCALES.get(i));
-between += (int) IntStream.range(0, 3).filter(flow -> low[flow] <= paper[flow] && paper[flow] <= high[flow]).count();
-}
-}
-return new Finding("The same, with leaky buckets that discard packets", distanceClaims(Bucket.DISCARDS),
-List.of("Such a bucket leaves the sources bursty. With wide bins and large quanta, the distance depends mostly on how bursty the"
-+ " traffic is when it reaches the link, and the paper's description does not settle that: " + between + " of its 12 figures"
-+ " for those settings lie between our two readings."),
-distributions(Bucket.DISCARDS));
-}
+    private Finding withDiscards() {
+        int between = 0;
+        for (Discipline discipline : List.of(BSFQ, DRR)) {
+            for (int i = 1; i < SCALES.size(); i++) {
+                double[] paper = (discipline == BSFQ ? TABLE_III : TABLE_IV)[i];
+                double[] low = distances(Bucket.DISCARDS, discipline, SCALES.get(i));
+                double[] high = distances(Bucket.DELAYS, discipline, SCALES.get(i));
+                between += (int) IntStream.range(0, 3)
+                        .filter(flow -> low[flow] <= paper[flow] && paper[flow] <= high[flow])
+                        .count();
+            }
+        }
+        return new Finding(
+                "The same, with leaky buckets that discard packets",
+                distanceClaims(Bucket.DISCARDS),
+                List.of(
+                        "Such a bucket leaves the sources bursty. With wide bins and large quanta, the distance depends mostly on how bursty the"
+                                + " traffic is when it reaches the link, and the paper's description does not settle that: "
+                                + between + " of its 12 figures"
+                                + " for those settings lie between our two readings."),
+                distributions(Bucket.DISCARDS));
+    }
 
     private Finding losses() {
         List<Claim> claims = new ArrayList<>();
@@ -219,7 +230,8 @@ distributions(Bucket.DISCARDS));
                 Outcome outcome = requireNonNull(outcomes.get(new Setting(bucket, discipline, 1000, true)));
                 claims.add(figures(
                         discipline.label() + ", buckets that " + (bucket == Bucket.DELAYS ? "delay" : "discard"),
-                        "%.2f%% %.2f%% %.2f%%", 0.01,
+                        "%.2f%% %.2f%% %.2f%%",
+                        0.01,
                         TABLE_V_PERCENT[discipline == BSFQ ? 0 : 1],
                         FLOWS.stream()
                                 .mapToDouble(flow -> 100.0 * outcome.drops[flow - 1] / outcome.arrivals[flow - 1])

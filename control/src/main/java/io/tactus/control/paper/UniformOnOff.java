@@ -9,23 +9,29 @@ final class UniformOnOff implements Arrivals {
     private final double leastSeconds;
     private final double mostSeconds;
     private final boolean atOnce;
-private final long stopNanos;
+    private final long stopNanos;
     private final SplittableRandom random;
     private double nextSeconds;
     private double onStartSeconds;
-private double onEndSeconds;
+    private double onEndSeconds;
 
     /** With {@code atOnce}, all the packets of an on-period arrive at its start, and otherwise evenly. */
-UniformOnOff(double packetRate, double leastSeconds, double mostSeconds, boolean atOnce, long stopNanos, SplittableRandom random) {
+    UniformOnOff(
+            double packetRate,
+            double leastSeconds,
+            double mostSeconds,
+            boolean atOnce,
+            long stopNanos,
+            SplittableRandom random) {
         this.leastSeconds = leastSeconds;
         this.mostSeconds = mostSeconds;
         this.atOnce = atOnce;
-this.stopNanos = stopNanos;
+        this.stopNanos = stopNanos;
         this.random = random;
         gapSeconds = 1 / (2 * packetRate);
         nextSeconds = -random.nextDouble(10 * mostSeconds, 20 * mostSeconds);
         onStartSeconds = nextSeconds;
-onEndSeconds = nextSeconds + period();
+        onEndSeconds = nextSeconds + period();
     }
 
     private double period() {
@@ -40,7 +46,7 @@ onEndSeconds = nextSeconds + period();
                 double offSeconds = period();
                 nextSeconds += offSeconds;
                 onStartSeconds = onEndSeconds + offSeconds;
-onEndSeconds = onStartSeconds + period();
+                onEndSeconds = onStartSeconds + period();
             }
         } while (timeNanos() < 0);
         return timeNanos() < stopNanos;
