@@ -11,8 +11,6 @@ import io.tactus.control.network.Units;
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.schedule.Discipline;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.Comparator;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  * Admits flows in the file's order, while every egress on their paths has the capacity.
  *
  * <p>Where Ψ holds ΣLmax, each flow lengthens the others' bounds. So deadlines are checked as if all the file's flows
- * were admitted, and a later flow can never break an earlier one's. The bounds given count only those that are.
+ * were admitted, and a later flow can never break an earlier one's. The bounds given count only those that are. In a
+ * fabric a later flow can only shorten a bound, by adding to the rate of a crosspoint.
  */
 public final class Admission {
     private final Network network;
@@ -29,15 +28,15 @@ public final class Admission {
     /** The egresses with every flow on them. */
     private final List<HopPlan> fullest;
 
-    private final long[] reservedBps;
+    private final Reservations reserved;
 
     private Admission(Network network, Timing timing) {
         this.network = network;
         List<FlowPlan> all = network.flows().stream()
-                .map(flow -> new FlowPlan(0, flow, Math.max(flow.rateBps(), Units.MIN_RATE_BPS), null, null))
+                .map(flow -> new FlowPlan(0, flow, Math.max(flow.rateBps(), Units.MIN_RATE_BPS), List.of(), null, null))
                 .toList();
         fullest = HopPlan.allOf(network, timing, all);
-        reservedBps = new long[fullest.size()];
+        reserved = new Reservations(network.topology());
     }
 
     public static Plan plan(Network network, Timing timing) {
@@ -48,19 +47,11 @@ public final class Admission {
         }
         List<HopPlan> hops = HopPlan.allOf(network, timing, decided);
         List<FlowPlan> flows = decided.stream()
-                .map(flow -> flow.admitted()
-                        ? new FlowPlan(
-                                flow.id(),
-                                flow.spec(),
-                                flow.rateBps(),
-                                null,
-                                Bound.of(flow.spec(), flow.rateBps(), network.overheadBytes(), hops))
-                        : flow)
+                .map(flow -> flow.admitted() ? admission.settle(flow, hops) : flow)
                 .toList();
         List<String> warnings = flows.stream()
                 .filter(flow -> flow.bound() != null)
-                .flatMap(
-                        flow -> admission.riskOfLoss(flow, hops).map(flow.spec().place()::say).stream())
+                .flatMap(flow -> admission.riskOfLoss(flow).map(flow.spec().place()::say).stream())
                 .toList();
         return new Plan(network, timing, flows, hops, warnings);
     }
@@ -73,22 +64,47 @@ public final class Admission {
                 .or(() -> tooFewBins(flow, rateBps))
                 .orElse(null);
         if (refusal == null) {
-            flow.path().forEach(hop -> reservedBps[hop.id()] += rateBps);
+            reserved.add(flow, rateBps);
         }
-        return new FlowPlan(id, flow, rateBps, refusal, null);
+        return new FlowPlan(id, flow, rateBps, List.of(), refusal, null);
+    }
+
+    /** Gives an admitted flow its bound, once all are decided. */
+    private FlowPlan settle(FlowPlan flow, List<HopPlan> hops) {
+        List<Stage> stages = reserved.stages(flow.spec(), 0, hops);
+        return new FlowPlan(
+                flow.id(),
+                flow.spec(),
+                flow.rateBps(),
+                stages,
+                null,
+                Bound.of(flow.spec(), flow.rateBps(), network.overheadBytes(), stages));
     }
 
     /** The least rate, from the stated one up, that meets the deadline. If none does, the stated one. */
     private long rateFor(FlowSpec flow) {
-        long statedBps = Math.max(flow.rateBps(), Units.MIN_RATE_BPS);
-        Bound bound = flow.deadlineNanos().isEmpty() || flow.path().isEmpty() ? null : bound(flow, statedBps);
-        long deadlineNanos = flow.deadlineNanos().orElse(0);
-        // Two terms are rounded up, which can add a nanosecond to their sum.
-        long roomNanos = bound == null ? 0 : deadlineNanos - bound.fixedNanos() - 1;
-        if (bound == null || bound.promiseNanos() <= deadlineNanos || roomNanos <= 0) {
-            return statedBps;
+        long lowBps = Math.max(flow.rateBps(), Units.MIN_RATE_BPS);
+        long highBps = Units.MAX_RATE_BPS;
+        if (flow.deadlineNanos().isEmpty()
+                || flow.path().isEmpty()
+                || meetsDeadline(flow, lowBps)
+                || !meetsDeadline(flow, highBps)) {
+            return lowBps;
         }
-        return Rates.rateFor(flow.burstBytes() + (long) bound.packetTimes() * chargedBytes(flow), roomNanos);
+        while (highBps - lowBps > 1) {
+            long middleBps = (lowBps + highBps) / 2;
+            if (meetsDeadline(flow, middleBps)) {
+                highBps = middleBps;
+            } else {
+                lowBps = middleBps;
+            }
+        }
+        return highBps;
+    }
+
+    private boolean meetsDeadline(FlowSpec flow, long rateBps) {
+        Bound bound = bound(flow, rateBps);
+        return bound != null && bound.promiseNanos() <= flow.deadlineNanos().orElseThrow();
     }
 
     private Optional<String> noPath(FlowSpec flow) {
@@ -100,10 +116,10 @@ public final class Admission {
     }
 
     private Optional<String> missedDeadline(FlowSpec flow, long rateBps) {
-        if (flow.deadlineNanos().isEmpty()) {
+        if (flow.deadlineNanos().isEmpty() || meetsDeadline(flow, rateBps)) {
             return Optional.empty();
         }
-        Bound bound = bound(flow, rateBps);
+        Bound bound = bound(flow, Units.MAX_RATE_BPS);
         if (bound == null) {
             return flow.path().stream()
                     .filter(hop -> fullest.get(hop.id()).errorNanos().isEmpty())
@@ -111,20 +127,18 @@ public final class Admission {
                     .map(hop -> "it has a deadline, and "
                             + hop.scheduler().discipline().label() + " at " + hop.name() + " gives no bound");
         }
-        return bound.promiseNanos() <= flow.deadlineNanos().getAsLong()
-                ? Optional.empty()
-                : Optional.of(
-                        "no rate meets its deadline of %s: the schedulers take %s, the links %s and the allowance for jitter %s"
-                                .formatted(
-                                        showTime(flow.deadlineNanos().getAsLong()),
-                                        showTime(bound.errorNanos()),
-                                        showTime(bound.wireNanos()),
-                                        showTime(bound.allowanceNanos())));
+        return Optional.of(
+                "no rate meets its deadline of %s: the schedulers take %s, the links %s and the allowance for jitter %s"
+                        .formatted(
+                                showTime(flow.deadlineNanos().getAsLong()),
+                                showTime(bound.errorNanos()),
+                                showTime(bound.wireNanos()),
+                                showTime(bound.allowanceNanos())));
     }
 
     private Optional<String> noCapacity(FlowSpec flow, long rateBps) {
-        Hop tightest = Collections.min(flow.path(), Comparator.comparingLong(this::freeBps));
-        long freeBps = freeBps(tightest);
+        Reservations.Resource tightest = reserved.tightest(flow);
+        long freeBps = reserved.freeBps(tightest);
         if (rateBps <= freeBps) {
             return Optional.empty();
         }
@@ -134,9 +148,9 @@ public final class Admission {
                 .formatted(
                         showRate(rateBps),
                         raised ? " to meet its deadline" : "",
-                        tightest.name(),
+                        tightest.name(network.topology()),
                         showRate(freeBps),
-                        showRate(tightest.spec().rateBps()),
+                        showRate(tightest.hop().spec().rateBps()),
                         best == null ? "" : ", which would promise " + showTime(best.promiseNanos())));
     }
 
@@ -144,9 +158,13 @@ public final class Admission {
         long packetNanos = Rates.nanosFor(chargedBytes(flow), rateBps);
         // D of the BCSQ paper's Theorem 5: the longest that a packet takes once it has left the shaper.
         long transitNanos = 0;
-        for (Hop hop : flow.path()) {
+        for (Stage stage : reserved.stages(flow, rateBps, fullest)) {
             transitNanos = Math.min(
-                    transitNanos + packetNanos + fullest.get(hop.id()).slackNanos() + hop.wireNanos(), Rates.CEILING);
+                    transitNanos
+                            + packetNanos
+                            + stage.slackNanos()
+                            + stage.hop().wireNanos(),
+                    Rates.CEILING);
         }
         for (Hop hop : flow.path()) {
             long horizonNanos = fullest.get(hop.id()).horizonNanos();
@@ -166,8 +184,8 @@ public final class Admission {
         return Optional.empty();
     }
 
-    private Optional<String> riskOfLoss(FlowPlan flow, List<HopPlan> hops) {
-        long[] burstsBytes = Buffers.grownBursts(flow, network.overheadBytes(), hops);
+    private Optional<String> riskOfLoss(FlowPlan flow) {
+        long[] burstsBytes = Buffers.grownBursts(flow, network.overheadBytes());
         for (int i = 0; i < burstsBytes.length; i++) {
             Hop hop = flow.spec().path().get(i);
             boolean stateful = hop.kind() == Discipline.Kind.STATEFUL;
@@ -175,15 +193,11 @@ public final class Admission {
                 return Optional.of("its burst can grow to " + burstsBytes[i] + "b at " + hop.name()
                         + ", more than its buffer, so it may lose packets");
             } else if (stateful
-                    && hops.get(hop.id()).horizonNanos() <= Rates.nanosFor(burstsBytes[i], flow.rateBps())) {
+                    && flow.stages().get(i).plan().horizonNanos() <= Rates.nanosFor(burstsBytes[i], flow.rateBps())) {
                 return Optional.of("its burst reaches past the last bin at " + hop.name() + ", so it may lose packets");
             }
         }
         return Optional.empty();
-    }
-
-    private long freeBps(Hop hop) {
-        return hop.spec().rateBps() - reservedBps[hop.id()];
     }
 
     private int chargedBytes(FlowSpec flow) {
@@ -191,6 +205,6 @@ public final class Admission {
     }
 
     private @Nullable Bound bound(FlowSpec flow, long rateBps) {
-        return Bound.of(flow, rateBps, network.overheadBytes(), fullest);
+        return Bound.of(flow, rateBps, network.overheadBytes(), reserved.stages(flow, rateBps, fullest));
     }
 }

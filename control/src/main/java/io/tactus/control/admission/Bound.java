@@ -1,7 +1,6 @@
 package io.tactus.control.admission;
 
 import io.tactus.control.network.FlowSpec;
-import io.tactus.control.network.Hop;
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.schedule.Discipline;
 import java.util.List;
@@ -28,18 +27,17 @@ public record Bound(
         long allowanceNanos,
         boolean proved) {
     /** The bound at this rate, or null if a hop has no error term. Each term is rounded up. */
-    static @Nullable Bound of(FlowSpec flow, long rateBps, int overheadBytes, List<HopPlan> hops) {
+    static @Nullable Bound of(FlowSpec flow, long rateBps, int overheadBytes, List<Stage> stages) {
         long errorNanos = 0;
         long wireNanos = 0;
         long allowanceNanos = 0;
-        for (Hop hop : flow.path()) {
-            HopPlan plan = hops.get(hop.id());
-            if (plan.errorNanos().isEmpty()) {
+        for (Stage stage : stages) {
+            if (stage.errorNanos().isEmpty()) {
                 return null;
             }
-            errorNanos = Math.min(errorNanos + plan.errorNanos().getAsLong(), Rates.CEILING);
-            wireNanos += hop.wireNanos();
-            allowanceNanos += plan.allowanceNanos();
+            errorNanos = Math.min(errorNanos + stage.errorNanos().getAsLong(), Rates.CEILING);
+            wireNanos += stage.hop().wireNanos();
+            allowanceNanos += stage.plan().allowanceNanos();
         }
         int packetTimes = flow.path().size() - (flow.statelessHops() > 0 ? 0 : 1);
         long packetsBytes = (long) packetTimes * (flow.maxPacketBytes() + overheadBytes);
@@ -62,10 +60,5 @@ public record Bound(
     /** The delay past which a packet is late. */
     public long promiseNanos() {
         return nanos() + allowanceNanos;
-    }
-
-    /** The part of the promise that no rate can shorten. */
-    long fixedNanos() {
-        return errorNanos + wireNanos + allowanceNanos;
     }
 }

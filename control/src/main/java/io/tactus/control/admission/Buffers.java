@@ -1,9 +1,7 @@
 package io.tactus.control.admission;
 
 import io.tactus.control.network.BufferSpec;
-import io.tactus.control.network.Hop;
 import io.tactus.dataplane.pace.Rates;
-import java.util.List;
 
 /** The room that flows and best effort get. These are limits: memory is taken only as packets wait. */
 final class Buffers {
@@ -30,14 +28,13 @@ final class Buffers {
      * The most of a conforming flow that can wait at each hop of its path. Each hop can hold a packet for L/r + Ψ
      * longer than another, and the burst grows by what the flow sends in that time.
      */
-    static long[] grownBursts(FlowPlan flow, int overheadBytes, List<HopPlan> hops) {
-        List<Hop> path = flow.spec().path();
-        long[] bursts = new long[path.size()];
+    static long[] grownBursts(FlowPlan flow, int overheadBytes) {
+        long[] bursts = new long[flow.stages().size()];
         long bytes = flow.spec().burstBytes();
         for (int i = 0; i < bursts.length; i++) {
             long growth = flow.spec().maxPacketBytes()
                     + overheadBytes
-                    + Rates.bytesIn(hops.get(path.get(i).id()).slackNanos(), flow.rateBps());
+                    + Rates.bytesIn(flow.stages().get(i).slackNanos(), flow.rateBps());
             bytes = Math.min(bytes + growth, Rates.CEILING);
             bursts[i] = bytes;
         }

@@ -1,6 +1,7 @@
 package io.tactus.control.admission;
 
 import io.tactus.control.network.FlowSpec;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -9,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param id its index in the file
  * @param spec what it asked for
  * @param rateBps the rate that it has, or would need
+ * @param stages its hops, if it was admitted
  * @param refusal why it was refused, if it was
  * @param bound null if it was refused, or crosses a scheduler that gives none
  */
@@ -16,6 +18,7 @@ public record FlowPlan(
         int id,
         FlowSpec spec,
         long rateBps,
+        List<Stage> stages,
         @Nullable String refusal,
         @Nullable Bound bound) {
     public boolean admitted() {

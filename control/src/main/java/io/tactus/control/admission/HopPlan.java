@@ -17,7 +17,7 @@ import java.util.OptionalLong;
  *
  * @param hop the egress
  * @param load what its error term depends on
- * @param errorNanos Ψ, if its scheduler has one
+ * @param errorNanos Ψ, if its scheduler has one; in a fabric, each flow's {@link Stage} adds to it
  * @param allowanceNanos what it adds to a promise for late wake-ups and its quantum
  * @param reservedBps the sum of its flows' rates
  * @param leastRateBps the least of them, or its own rate if it has no flow
@@ -54,9 +54,11 @@ public record HopPlan(
                 .map(hop -> {
                     NodeSpec node = topology.nodes().get(hop.node());
                     int maxBytes = network.overheadBytes()
-                            + (hop.link() == null
-                                    ? node.ports().get(hop.egress()).largestPacketBytes()
-                                    : largestBytes);
+                            + (hop.isFabric()
+                                    ? largestInFabric(topology, hop.node(), largestBytes)
+                                    : hop.link() == null
+                                            ? node.ports().get(hop.egress()).largestPacketBytes()
+                                            : largestBytes);
                     long capacityBps = hop.spec().rateBps();
                     long binNanos = hop.scheduler()
                             .binNanos()
@@ -71,6 +73,16 @@ public record HopPlan(
                             leastBps[hop.id()]);
                 })
                 .toList();
+    }
+
+    /** A packet for any of a fabric's outputs can be in the way at an input. */
+    private static int largestInFabric(Topology topology, int node, int largestOnLinks) {
+        return topology.linksOf(node).isEmpty()
+                ? topology.nodes().get(node).ports().stream()
+                        .mapToInt(PortSpec::largestPacketBytes)
+                        .max()
+                        .orElseThrow()
+                : largestOnLinks;
     }
 
     /** The most bins that it will have: a BSFQ egress that sets no number takes what its flows need. */
@@ -93,7 +105,7 @@ public record HopPlan(
         return hop.scheduler().quantumBytes().orElse(load.maxPacketBytes());
     }
 
-    /** Ψ and the allowance: what a stamp moves by, and what a burst can grow by. */
+    /** Ψ and the allowance. */
     long slackNanos() {
         return allowanceNanos + errorNanos.orElseGet(this::standInNanos);
     }

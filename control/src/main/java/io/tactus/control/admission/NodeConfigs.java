@@ -9,7 +9,9 @@ import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.Topology;
 import io.tactus.dataplane.classify.Prefix;
+import io.tactus.dataplane.fabric.FabricSetup;
 import io.tactus.dataplane.node.NodeConfig;
+import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.stats.FlowStats;
 import java.util.ArrayList;
@@ -20,12 +22,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Turns a plan into what each node is told. A stateless node is told of no flow. */
 public final class NodeConfigs {
     private final Plan plan;
     private final Topology topology;
     private final Map<PortRef, Map<PortRef, Integer>> routes = new HashMap<>();
+    private final Map<Integer, List<FabricSetup.Flow>> fabricFlows = new HashMap<>();
     private final Map<Integer, EgressSizing> egresses = new HashMap<>();
     private final Map<Integer, List<NodeConfig.Flow>> flows = new LinkedHashMap<>();
     private final Map<Integer, NodeConfig> configs = new LinkedHashMap<>();
@@ -60,7 +64,7 @@ public final class NodeConfigs {
     private void addFlow(FlowPlan flow) {
         FlowSpec spec = flow.spec();
         int overheadBytes = plan.network().overheadBytes();
-        long[] burstsBytes = Buffers.grownBursts(flow, overheadBytes, plan.hops());
+        long[] burstsBytes = Buffers.grownBursts(flow, overheadBytes);
         long promiseNanos =
                 flow.bound() == null ? FlowStats.NO_PROMISE : flow.bound().promiseNanos();
         for (int i = 0; i < spec.path().size(); i++) {
@@ -69,17 +73,42 @@ public final class NodeConfigs {
             boolean stateful = hop.kind() == Discipline.Kind.STATEFUL;
             if (own != null && (i == 0 || stateful || hop.link() == null)) {
                 long bufferBytes = Buffers.of(flow, overheadBytes, burstsBytes[i]);
-                int slot = stateful ? sizing(hop).addFlow(flow.rateBps(), bufferBytes) : 0;
+                int slot = stateful ? takeSlot(flow, i, bufferBytes) : 0;
+                long stampSpanNanos = Rates.nanosFor((long) spec.maxPacketBytes() + overheadBytes, flow.rateBps())
+                        + flow.stages().get(i).crosspointNanos();
                 own.add(new NodeConfig.Flow(
                         flow.id(),
                         hop.egress(),
                         slot,
                         flow.rateBps(),
                         spec.maxPacketBytes(),
+                        stampSpanNanos,
                         promiseNanos,
                         i == 0 ? start(spec, bufferBytes) : null));
             }
         }
+    }
+
+    private int takeSlot(FlowPlan flow, int index, long bufferBytes) {
+        Hop hop = flow.spec().path().get(index);
+        if (!hop.isFabric()) {
+            return sizing(hop).addFlow(flow.rateBps(), bufferBytes);
+        }
+        List<FabricSetup.Flow> crossing = fabricFlows.computeIfAbsent(hop.node(), _ -> new ArrayList<>());
+        crossing.add(new FabricSetup.Flow(
+                topology.inputOf(flow.spec(), index).egress(), hop.egress(), flow.rateBps(), bufferBytes));
+        return crossing.size() - 1;
+    }
+
+    private @Nullable FabricSetup fabric(int node) {
+        List<Hop> hops = topology.hops(node);
+        if (hops.isEmpty() || !hops.getFirst().isFabric()) {
+            return null;
+        }
+        return new FabricSetup(
+                hops.getFirst().spec().rateBps(),
+                fabricFlows.getOrDefault(node, List.of()),
+                hops.stream().map(plan::hop).map(Buffers::shared).toList());
     }
 
     private NodeConfig.Start start(FlowSpec flow, long shaperBytes) {
@@ -112,7 +141,14 @@ public final class NodeConfigs {
                                 plan.timing()))
                 .toList();
         return new NodeConfig(
-                spec.name(), plan.network().overheadBytes(), plan.timing().quantumNanos(), hash, ports, ways, own);
+                spec.name(),
+                plan.network().overheadBytes(),
+                plan.timing().quantumNanos(),
+                hash,
+                ports,
+                ways,
+                own,
+                fabric(node));
     }
 
     private NodeConfig.Port port(PortRef from) {

@@ -3,7 +3,6 @@ package io.tactus.control.cli;
 import static java.util.stream.Collectors.joining;
 
 import io.tactus.dataplane.schedule.Discipline;
-import java.util.stream.Stream;
 import picocli.CommandLine.ITypeConverter;
 import picocli.CommandLine.TypeConversionException;
 
@@ -11,10 +10,12 @@ import picocli.CommandLine.TypeConversionException;
 final class DisciplineConverter implements ITypeConverter<Discipline> {
     @Override
     public Discipline convert(String text) {
-        return Stream.of(Discipline.values())
+        return Discipline.schedulers().stream()
                 .filter(discipline -> discipline.label().equalsIgnoreCase(text.strip()))
                 .findFirst()
                 .orElseThrow(() -> new TypeConversionException("'" + text + "' is not one of "
-                        + Stream.of(Discipline.values()).map(Discipline::label).collect(joining(", "))));
+                        + Discipline.schedulers().stream()
+                                .map(Discipline::label)
+                                .collect(joining(", "))));
     }
 }

@@ -15,7 +15,7 @@ import picocli.CommandLine.Parameters;
 @Command(name = "paper", description = "Run a paper's experiments, and print its figures beside ours.")
 @SuppressWarnings("NullAway.Init") // Set by picocli.
 final class PaperCommand implements Callable<Integer> {
-    @Parameters(paramLabel = "NAME", description = "bsfq, bcfq, vista or bcsq.")
+    @Parameters(paramLabel = "NAME", description = "bsfq, bcfq, vista, bcsq or ffs.")
     private Paper paper;
 
     @Option(

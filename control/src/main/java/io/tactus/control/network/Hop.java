@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param egress its index at that node: ports first, then links
  * @param name {@code NODE.PORT}, or {@code NODE > PEER}
  * @param spec its rate and buffer
- * @param scheduler its own scheduler, or else its node's
+ * @param scheduler its node's fabric, or its own scheduler, or else its node's
  * @param link null for a port
  */
 public record Hop(
@@ -34,6 +34,11 @@ public record Hop(
     /** π. */
     public long wireNanos() {
         return link == null ? 0 : link.delayNanos() + link.latencyNanos();
+    }
+
+    /** Whether it is an output of its node's fabric. */
+    public boolean isFabric() {
+        return scheduler.discipline() == Discipline.FFS;
     }
 
     public Discipline.Kind kind() {

@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param name its name
  * @param address where its links end, unless a link says otherwise
- * @param scheduler that of each egress that names none
+ * @param scheduler that of each egress that names none; a fabric is that of them all
  * @param jitterNanos its allowance for late wake-ups, if the file gives one
  * @param ports none for a core
  */

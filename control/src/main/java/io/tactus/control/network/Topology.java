@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import io.tactus.codec.VtrsHeader;
+import io.tactus.dataplane.schedule.Discipline;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
@@ -61,8 +62,9 @@ public final class Topology {
     }
 
     private void addHop(int node, String name, EgressSpec spec, @Nullable LinkSpec link) {
+        SchedulerSpec common = nodes.get(node).scheduler();
         SchedulerSpec scheduler = substitute.apply(
-                requireNonNullElse(spec.scheduler(), nodes.get(node).scheduler()));
+                common.discipline() == Discipline.FFS ? common : requireNonNullElse(spec.scheduler(), common));
         hops.add(new Hop(hops.size(), node, hopsByNode.get(node).size(), name, spec, scheduler, link));
         hopsByNode.get(node).add(hops.getLast());
     }
@@ -98,6 +100,18 @@ public final class Topology {
     public Hop reverse(Hop link) {
         boolean first = requireNonNull(link.link()).ends().getFirst() == link.node();
         return hops.get(first ? link.id() + 1 : link.id() - 1);
+    }
+
+    /** The port or link by which a flow reaches the node of one of its hops, as that node's egress. */
+    public Hop inputOf(FlowSpec flow, int index) {
+        return index == 0
+                ? hops(flow.from().node()).get(flow.from().port())
+                : reverse(flow.path().get(index - 1));
+    }
+
+    /** The name of the way in that lies beside an egress. */
+    public String inputName(Hop egress) {
+        return (egress.link() == null ? egress : reverse(egress)).name();
     }
 
     public PortSpec port(PortRef port) {

@@ -5,7 +5,8 @@ public enum Paper {
     BSFQ,
     BCFQ,
     VISTA,
-    BCSQ;
+    BCSQ,
+    FFS;
 
     /** Runs a paper's experiments. */
     public Reproduction reproduce(Effort effort) {
@@ -14,6 +15,7 @@ public enum Paper {
             case BCFQ -> BcfqPaper.reproduce(effort);
             case VISTA -> VistaPaper.reproduce();
             case BCSQ -> BcsqPaper.reproduce(effort);
+            case FFS -> FfsPaper.reproduce(effort);
         };
     }
 }

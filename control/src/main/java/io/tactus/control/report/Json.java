@@ -77,6 +77,18 @@ public final class Json {
                     .putObject("drops");
             packets.drops().forEach((reason, count) -> drops.put(reason.label(), count));
         }
+        ArrayNode crosspoints = root.putArray("crosspoints");
+        for (Results.Crosspoint crosspoint : results.crosspoints()) {
+            crosspoints
+                    .addObject()
+                    .put("node", crosspoint.node())
+                    .put("input", crosspoint.input())
+                    .put("output", crosspoint.output())
+                    .put("rate_bps", crosspoint.counts().rateBps())
+                    .put("max_bytes", Math.round(crosspoint.counts().greatestBytes()))
+                    .put("mean_bytes", Math.round(100 * crosspoint.counts().meanBytes()) / 100.0)
+                    .put("limit_bytes", Math.round(crosspoint.limitBytes()));
+        }
         return root;
     }
 

@@ -1,14 +1,17 @@
 package io.tactus.control.report;
 
+import io.tactus.dataplane.fabric.CrosspointCounts;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.stats.FlowCounts;
 import io.tactus.dataplane.stats.PacketCounts;
 import java.util.List;
 
 /** All of one node's counts, at one moment. */
-public record NodeCounts(String name, PacketCounts packets, List<FlowCounts> flows) {
+public record NodeCounts(
+        String name, PacketCounts packets, List<FlowCounts> flows, List<CrosspointCounts> crosspoints) {
     /** Reads a node, on its own thread. */
-    public static NodeCounts of(Node node) {
-        return new NodeCounts(node.name(), node.ledger().counts(), node.ledger().flowCounts());
+    public static NodeCounts of(Node node, long nowNanos) {
+        return new NodeCounts(
+                node.name(), node.ledger().counts(), node.ledger().flowCounts(), node.crosspoints(nowNanos));
     }
 }

@@ -6,6 +6,7 @@ import static io.tactus.control.network.Units.showTime;
 import io.tactus.control.admission.Bound;
 import io.tactus.control.admission.FlowPlan;
 import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.Stage;
 import io.tactus.control.admission.WireRate;
 import io.tactus.control.network.FlowSpec;
 import io.tactus.control.network.Hop;
@@ -76,8 +77,9 @@ public final class PlanText {
                     bound.packetTimes() + " x packet/rate, for packets of "
                             + (spec.maxPacketBytes() + plan.network().overheadBytes()) + "b");
         }
-        for (Hop hop : spec.path()) {
-            OptionalLong errorNanos = plan.hop(hop).errorNanos();
+        for (Stage stage : flow.stages()) {
+            Hop hop = stage.hop();
+            OptionalLong errorNanos = stage.errorNanos();
             String scheduler = hop.scheduler().discipline().label() + " at " + hop.name();
             if (errorNanos.isEmpty()) {
                 line(out, "no bound", scheduler + " gives none");

@@ -7,8 +7,10 @@ import io.tactus.control.admission.Bound;
 import io.tactus.control.admission.FlowPlan;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.network.Units;
+import io.tactus.dataplane.fabric.CrosspointCounts;
 import io.tactus.dataplane.pace.Rates;
 import java.util.List;
+import java.util.Locale;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
@@ -96,6 +98,21 @@ public final class ResultTables {
         return table;
     }
 
+    private static Table crosspoints(Results results) {
+        Table table = new Table(2, "crosspoint from", "to", "reserved", "greatest", "mean", "limit");
+        for (Results.Crosspoint crosspoint : results.crosspoints()) {
+            CrosspointCounts counts = crosspoint.counts();
+            table.add(
+                    crosspoint.input(),
+                    crosspoint.output(),
+                    showRate(counts.rateBps()),
+                    Math.round(counts.greatestBytes()) + "b",
+                    String.format(Locale.ROOT, "%.1fb", counts.meanBytes()),
+                    Math.round(crosspoint.limitBytes()) + "b");
+        }
+        return table;
+    }
+
     private static Table excess(Results results) {
         Table table = new Table(1, "flow", "packets over its rate and burst", "over its max-packet");
         for (FlowPlan flow : results.plan().flows()) {
@@ -109,7 +126,7 @@ public final class ResultTables {
 
     /** The flows, then what explains a lost or late packet. */
     public static List<Table> all(Results results) {
-        return Stream.of(flows(results, null), drops(results), excess(results))
+        return Stream.of(flows(results, null), drops(results), excess(results), crosspoints(results))
                 .filter(table -> !table.rows().isEmpty())
                 .toList();
     }

@@ -170,7 +170,7 @@ public final class LiveNetwork implements AutoCloseable {
     private Results results(long elapsedNanos, boolean ended) throws IOException {
         List<NodeCounts> counts = new ArrayList<>();
         for (LiveNode node : nodes.values()) {
-            counts.add(node.read(NodeCounts::of));
+            counts.add(node.read(live -> NodeCounts.of(live, PacketLoop.nowNanos())));
         }
         return Results.of(plan, elapsedNanos, counts, ended);
     }

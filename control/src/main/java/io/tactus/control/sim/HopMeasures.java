@@ -5,6 +5,7 @@ import io.tactus.control.admission.HopPlan;
 import io.tactus.control.admission.Plan;
 import io.tactus.dataplane.measure.LinkMeasures;
 import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.stats.PacketObserver;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,7 +27,15 @@ public final class HopMeasures implements Probe {
             double leadBytes,
             double lagBytes,
             OptionalLong fairnessNanos,
-            OptionalLong burstinessNanos) {}
+            OptionalLong burstinessNanos) {
+        /** Ψ, which is not for best effort where that has no rate of its own. */
+        OptionalLong errorNanos() {
+            if (flow != null) {
+                return flow.stages().get(flow.spec().path().indexOf(hop.hop())).errorNanos();
+            }
+            return hop.hop().kind() == Discipline.Kind.STATEFUL ? hop.errorNanos() : OptionalLong.empty();
+        }
+    }
 
     private static final class Meter {
         final List<FlowPlan> flows;
@@ -39,7 +48,11 @@ public final class HopMeasures implements Probe {
             long capacityBps = hop.load().capacityBps();
             measures = new LinkMeasures(
                     capacityBps,
-                    Stream.concat(flows.stream().map(FlowPlan::rateBps), Stream.of(capacityBps - hop.reservedBps()))
+                    Stream.concat(
+                                    flows.stream()
+                                            .map(FlowPlan::rateBps), // A fabric can still drop best effort after it
+                                    // has taken it, so that is left out there.
+                                    Stream.of(hop.hop().isFabric() ? 0 : capacityBps - hop.reservedBps()))
                             .toList());
         }
 

@@ -125,7 +125,8 @@ public final class SimPage {
                             ? ResultTables.BEST_EFFORT
                             : row.flow().spec().name(),
                     Units.showTime(row.latenessNanos()),
-                    ResultTables.time(row.hop().errorNanos()) + (unproved ? "*" : ""),
+                    ResultTables.time(row.errorNanos())
+                            + (unproved && row.errorNanos().isPresent() ? "*" : ""),
                     Math.round(row.leadBytes()) + "b",
                     Math.round(row.lagBytes()) + "b",
                     ResultTables.time(row.fairnessNanos()),

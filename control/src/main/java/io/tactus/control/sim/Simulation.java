@@ -12,6 +12,7 @@ import io.tactus.control.report.Results;
 import io.tactus.control.traffic.Sources;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.node.Outlet;
+import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.vtrs.Neighbour;
 import java.util.ArrayList;
@@ -105,7 +106,7 @@ public final class Simulation {
     /** Runs the sources for this long, and then the network until it has drained. Progress is told the fraction done. */
     public Results run(long durationNanos, DoubleConsumer progress) {
         agenda.set(SOURCES, 0);
-        for (long events = 1; agenda.timeNanos(agenda.first()) != Duty.IDLE; events++) {
+        for (long events = 1; agenda.firstNanos() != Duty.IDLE; events++) {
             int next = agenda.first();
             nowNanos = agenda.timeNanos(next);
             if (next == SOURCES) {
@@ -121,12 +122,14 @@ public final class Simulation {
                 progress.accept(Math.min(1, (double) nowNanos / durationNanos));
             }
         }
-        List<NodeCounts> counts = nodes.stream().map(NodeCounts::of).toList();
         long endNanos = nodes.stream()
                 .mapToLong(node -> node.ledger().lastDeliveryNanos())
-                .max()
-                .orElse(0);
-        return Results.of(plan, Math.max(durationNanos, endNanos), counts, true);
+                .reduce(durationNanos, Math::max);
+        return Results.of(
+                plan,
+                endNanos,
+                nodes.stream().map(node -> NodeCounts.of(node, endNanos)).toList(),
+                true);
     }
 
     private void wake(int node) {

@@ -35,7 +35,7 @@ for (const figure of document.querySelectorAll("figure[data-chart]")) {
     cursor: { show: false },
     scales: {
       x: { time: false, range: span(Math.min(...all("x")), Math.max(...all("x"))) },
-      y: { range: span(0, Math.max(...all("y"))) },
+      y: { range: span(Math.min(0, ...all("y")), Math.max(...all("y"))) },
     },
     axes: [axis(chart.xLabel), axis(chart.yLabel)],
     series: [{}, ...series],

@@ -66,8 +66,8 @@ class AdmissionTest {
     void aDeadlineGetsTheLeastRateThatMeetsIt() {
         // 11.8 ms are fixed, which leaves 20 ms for 4000 bytes.
         FlowPlan flow = plan("vista", "vista", "deadline: 31.8ms").flows().getFirst();
-        assertThat(flow.rateBps()).isBetween(1_600_000L, 1_600_001L);
-        assertThat(flow.bound().promiseNanos()).isBetween(31_799_000L, 31_800_000L);
+        assertThat(flow.rateBps()).isEqualTo(1_600_000);
+        assertThat(flow.bound().promiseNanos()).isEqualTo(31_800_000);
         assertThat(plan("vista", "vista", "deadline: 31.8ms, rate: 2mbit")
                         .flows()
                         .getFirst()

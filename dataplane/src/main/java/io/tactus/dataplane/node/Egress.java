@@ -4,10 +4,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.pace.TokenClock;
+import io.tactus.dataplane.packet.Backlog;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
-import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.Scheduler;
 import io.tactus.dataplane.stats.Ledger;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +18,7 @@ final class Egress implements Duty {
     private static final int MOST_PER_RUN = 16 * PacketBatch.CAPACITY;
 
     private final int index;
-    private final Discipline.Kind kind;
+
     private final Scheduler scheduler;
     private final TokenClock clock;
     private final Backlog[] backlogs;
@@ -33,14 +33,10 @@ final class Egress implements Duty {
         this.index = index;
         this.exit = exit;
         this.ledger = ledger;
-        kind = config.discipline().kind();
+
         scheduler = config.discipline().create(config.setup());
         clock = new TokenClock(config.setup().capacityBps(), quantumNanos, nowNanos);
         backlogs = config.bufferBytes().stream().map(Backlog::new).toArray(Backlog[]::new);
-    }
-
-    Discipline.Kind kind() {
-        return kind;
     }
 
     int bestEffortSlot() {

@@ -2,6 +2,7 @@ package io.tactus.dataplane.node;
 
 import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Backlog;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;

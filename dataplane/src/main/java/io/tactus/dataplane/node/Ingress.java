@@ -18,6 +18,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.stream.IntStream;
 import org.agrona.collections.Int2ObjectHashMap;
 
 /** A port's way in: it finds each packet's lane, first by the port that it is bound for and then by flow. */
@@ -29,10 +30,12 @@ public final class Ingress {
     private final Int2ObjectHashMap<Lane> byFlow = new Int2ObjectHashMap<>();
     private final IpParser parser = new IpParser();
     private final FlowKey key = new FlowKey();
+    private final int index;
     private final Entry entry;
     private final Ledger ledger;
 
-    private Ingress(NodeConfig.Port port, Entry entry, Ledger ledger) {
+    private Ingress(int index, NodeConfig.Port port, Entry entry, Ledger ledger) {
+        this.index = index;
         this.entry = entry;
         this.ledger = ledger;
         routes = port.routes().stream()
@@ -52,8 +55,8 @@ public final class Ingress {
     }
 
     static List<Ingress> allOf(NodeConfig config, Entry entry, Ledger ledger, long nowNanos) {
-        List<Ingress> ports = config.ports().stream()
-                .map(port -> new Ingress(port, entry, ledger))
+        List<Ingress> ports = IntStream.range(0, config.ports().size())
+                .mapToObj(index -> new Ingress(index, config.ports().get(index), entry, ledger))
                 .toList();
         for (int localFlow = 0; localFlow < config.flows().size(); localFlow++) {
             NodeConfig.Flow flow = config.flows().get(localFlow);
@@ -104,6 +107,7 @@ public final class Ingress {
 
     /** Takes a packet whose lane is known. */
     public void accept(Packet packet, Lane lane, long nowNanos) {
+        packet.input = index;
         entry.accept(packet, lane, nowNanos);
     }
 
@@ -119,7 +123,7 @@ public final class Ingress {
         if (route == null || route.isEmpty()) {
             ledger.reject(packet, Verdict.NO_ROUTE);
         } else {
-            entry.accept(packet, classify(route.get(), key), nowNanos);
+            accept(packet, classify(route.get(), key), nowNanos);
         }
     }
 }

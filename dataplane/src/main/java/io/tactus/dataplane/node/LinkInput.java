@@ -11,12 +11,14 @@ import io.tactus.dataplane.vtrs.Neighbour;
 public final class LinkInput {
     private final VtrsHeader header = new VtrsHeader();
     private final Hello hello = new Hello();
+    private final int index;
     private final Neighbour neighbour;
     private final Egresses egresses;
     private final Ledger ledger;
     private final int overheadBytes;
 
-    LinkInput(NodeConfig config, Neighbour neighbour, Egresses egresses, Ledger ledger) {
+    LinkInput(int index, NodeConfig config, Neighbour neighbour, Egresses egresses, Ledger ledger) {
+        this.index = index;
         this.neighbour = neighbour;
         this.egresses = egresses;
         this.ledger = ledger;
@@ -51,6 +53,7 @@ public final class LinkInput {
         packet.headerBytes = header.isAtEnd() ? 0 : headerBytes;
         packet.chargedBytes = packet.lengthBytes + overheadBytes;
         packet.generated = (header.flags() & VtrsHeader.GENERATED) != 0;
+        packet.input = index;
         packet.session = header.session();
         packet.flow = header.flow();
         packet.sequence = header.sequence();

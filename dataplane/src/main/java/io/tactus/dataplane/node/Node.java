@@ -1,6 +1,7 @@
 package io.tactus.dataplane.node;
 
 import io.tactus.codec.VtrsHeader;
+import io.tactus.dataplane.fabric.CrosspointCounts;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketPool;
@@ -21,7 +22,7 @@ public final class Node implements Duty {
 
     private final String name;
     private final Ledger ledger;
-    private final Egresses egresses;
+    private final Queueing queueing;
     private final Entry entry;
     private final List<Ingress> ports;
     private final List<LinkInput> linkInputs = new ArrayList<>();
@@ -51,11 +52,14 @@ public final class Node implements Duty {
                 exits.add(linkExits.getLast());
             }
         }
-        egresses = new Egresses(config, exits, ledger, nowNanos);
+        queueing = config.fabric() == null
+                ? new OutputQueueing(config, exits, ledger, nowNanos)
+                : new FabricQueueing(config.fabric(), config.quantumNanos(), exits, ledger, nowNanos);
+        Egresses egresses = new Egresses(config, queueing);
         entry = new Entry(config, egresses, ledger);
         ports = Ingress.allOf(config, entry, ledger, nowNanos);
         for (LinkExit exit : linkExits) {
-            linkInputs.add(new LinkInput(config, exit.neighbour(), egresses, ledger));
+            linkInputs.add(new LinkInput(ports.size() + linkInputs.size(), config, exit.neighbour(), egresses, ledger));
         }
     }
 
@@ -105,16 +109,21 @@ public final class Node implements Duty {
     @Override
     public long run(long nowNanos) {
         long waitNanos = entry.run(nowNanos);
-        return Math.min(waitNanos, egresses.run(nowNanos));
+        return Math.min(waitNanos, queueing.run(nowNanos));
     }
 
     public List<LinkStatus> links(long nowNanos) {
         return linkExits.stream().map(exit -> exit.status(nowNanos)).toList();
     }
 
+    /** Empty without a fabric. */
+    public List<CrosspointCounts> crosspoints(long nowNanos) {
+        return queueing.crosspoints(nowNanos);
+    }
+
     /** Drops all that waits. */
     public void stop(long nowNanos) {
         entry.stop();
-        egresses.stop(nowNanos);
+        queueing.stop(nowNanos);
     }
 }

@@ -2,6 +2,7 @@ package io.tactus.dataplane.node;
 
 import io.tactus.dataplane.classify.Match;
 import io.tactus.dataplane.classify.Prefix;
+import io.tactus.dataplane.fabric.FabricSetup;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.SchedulerSetup;
 import java.util.List;
@@ -17,6 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param ports the ways in; port i leaves by egress i
  * @param egresses those of the ports, then those of the links
  * @param flows the flows that start here, end here, or cross a stateful egress here
+ * @param fabric if present, it takes the place of the egresses' own schedulers and buffers
  */
 public record NodeConfig(
         String name,
@@ -25,7 +27,8 @@ public record NodeConfig(
         int topology,
         List<Port> ports,
         List<Egress> egresses,
-        List<Flow> flows) {
+        List<Flow> flows,
+        @Nullable FabricSetup fabric) {
 
     /**
      * A way in.
@@ -70,6 +73,7 @@ public record NodeConfig(
      * @param slot its slot there, if that egress is stateful
      * @param rateBps r
      * @param maxPacketBytes its largest packet, without the overhead
+     * @param stampSpanNanos what a stateful egress adds to its stamps beyond what it adds to all: L/r, and in a fabric its own part of Ψ
      * @param promiseNanos the delay past which a packet is late
      * @param start present where the flow enters the network
      */
@@ -79,6 +83,7 @@ public record NodeConfig(
             int slot,
             long rateBps,
             int maxPacketBytes,
+            long stampSpanNanos,
             long promiseNanos,
             @Nullable Start start) {}
 

@@ -64,10 +64,16 @@ public final class Packet {
     /** ν, at this node's egress. */
     public long virtualFinishNanos;
 
+    /** The port or link that it came in by, numbered as the egresses are. */
+    public int input;
+
+    /** XA: when its last bit reaches a fabric's crosspoint, on the fabric's clock. */
+    public long crossedNanos;
+
     /** When this node's egress took it. */
     public long queuedNanos;
 
-    /** S, for a scheduler that tags every packet. */
+    /** S, for a scheduler or a fabric's phase that tags every packet. */
     public long startTagNanos;
 
     /** F, likewise. */

@@ -3,6 +3,7 @@ package io.tactus.dataplane.packet;
 import static java.util.Objects.requireNonNull;
 
 import java.util.Arrays;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** A first-in, first-out list threaded through its packets. A packet is in one list at most. */
@@ -44,6 +45,13 @@ public final class PacketQueue {
             }
         }
         return packet;
+    }
+
+    /** Hands over every packet, in order. */
+    public void drain(Consumer<Packet> sink) {
+        while (!isEmpty()) {
+            sink.accept(remove());
+        }
     }
 
     /** Takes the first packet of a queue that is known to have one. */

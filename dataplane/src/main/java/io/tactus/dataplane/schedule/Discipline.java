@@ -1,9 +1,13 @@
 package io.tactus.dataplane.schedule;
 
+import static java.util.Objects.requireNonNull;
+
+import java.util.List;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The schedulers that an egress can have, and what admission needs to know about each before one is built. */
@@ -21,7 +25,10 @@ public enum Discipline {
     SCFQ("scfq", Kind.STATEFUL, Scfq::new, LinkLoad::sumMaxPacketNanos),
     WFQ("wfq", Kind.STATEFUL, Wfq::new, LinkLoad::maxPacketNanos),
     WF2Q("wf2q", Kind.STATEFUL, Wf2q::new, LinkLoad::maxPacketNanos),
-    WF2Q_PLUS("wf2q+", Kind.STATEFUL, Vista::new, LinkLoad::maxPacketNanos);
+    WF2Q_PLUS("wf2q+", Kind.STATEFUL, Vista::new, LinkLoad::maxPacketNanos),
+
+    /** Its error term here is what all of an output's flows share. Each adds 2·Lmax/Rij for its own crosspoint. */
+    FFS("ffs", Kind.STATEFUL, null, load -> 2 * load.maxPacketNanos(), Trait.UNPROVED);
 
     /** How a discipline tells packets apart, which decides what a packet's slot is. */
     public enum Kind {
@@ -49,14 +56,14 @@ public enum Discipline {
 
     private final String label;
     private final Kind kind;
-    private final Function<SchedulerSetup, Scheduler> factory;
+    private final @Nullable Function<SchedulerSetup, Scheduler> factory;
     private final @Nullable ToLongFunction<LinkLoad> errorTerm;
     private final Set<Trait> traits;
 
     Discipline(
             String label,
             Kind kind,
-            Function<SchedulerSetup, Scheduler> factory,
+            @Nullable Function<SchedulerSetup, Scheduler> factory,
             @Nullable ToLongFunction<LinkLoad> errorTerm,
             Trait... traits) {
         this.label = label;
@@ -64,6 +71,13 @@ public enum Discipline {
         this.factory = factory;
         this.errorTerm = errorTerm;
         this.traits = Set.of(traits);
+    }
+
+    /** Those that one egress can have by itself, which is all but the fabric. */
+    public static List<Discipline> schedulers() {
+        return Stream.of(values())
+                .filter(discipline -> discipline.factory != null)
+                .toList();
     }
 
     /** Its name in a network file. */
@@ -85,7 +99,8 @@ public enum Discipline {
     }
 
     public Scheduler create(SchedulerSetup setup) {
-        Scheduler scheduler = factory.apply(setup);
+        Scheduler scheduler = requireNonNull(factory, "a fabric is not the scheduler of one egress")
+                .apply(setup);
         boolean hasShare = kind == Kind.SHARED || setup.ratesBps().getLast() > 0;
         return hasShare ? scheduler : new Background(scheduler, setup.slots() - 1);
     }

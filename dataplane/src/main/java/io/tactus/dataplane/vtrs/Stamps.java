@@ -14,8 +14,8 @@ public final class Stamps {
     }
 
     /** At any other hop, ν = ω + a constant of the flow, which keeps the spacing of its stamps. */
-    public static void arriveStateful(Packet packet, long maxPacketNanos) {
-        packet.virtualFinishNanos = packet.stampNanos + maxPacketNanos;
+    public static void arriveStateful(Packet packet, long spanNanos) {
+        packet.virtualFinishNanos = packet.stampNanos + spanNanos;
     }
 
     /** ω = ν + Ψ + π, given the last two. */

@@ -10,7 +10,7 @@ record Candidate(Discipline discipline, boolean bitSliced) {
 
     static Stream<Candidate> all() {
         return Stream.concat(
-                Stream.of(Discipline.values()).map(discipline -> new Candidate(discipline, false)),
+                Discipline.schedulers().stream().map(discipline -> new Candidate(discipline, false)),
                 Stream.of(new Candidate(Discipline.VISTA, true)));
     }
 

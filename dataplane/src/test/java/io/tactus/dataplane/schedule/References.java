@@ -23,6 +23,7 @@ final class References {
             case VISTA_LITERAL -> new AlignedAsPrinted(workload);
             case VC, SCFQ, WFQ, WF2Q -> new Tagged(workload, discipline);
             case DRR -> new Rounds(workload);
+            case FFS -> throw new IllegalArgumentException("the fabric has a reference of its own");
             case BCSQ, CSVC, FIFO -> new Keyed(workload, discipline);
         };
     }

@@ -14,7 +14,8 @@ import java.util.TreeMap;
 /** Reads the keys that ports and links share: rate, scheduler and buffer. */
 final class EgressReader {
     private static final long DEFAULT_PORT_RATE_BPS = 10_000_000_000L;
-    private static final Map<String, Discipline> DISCIPLINES = Scalars.byName(Discipline.values(), Discipline::label);
+    private static final Map<String, Discipline> DISCIPLINES =
+            Scalars.byName(Discipline.schedulers().toArray(Discipline[]::new), Discipline::label);
 
     private static final Map<String, Discipline.Trait> OPTIONS = new TreeMap<>(Map.of(
             "bin",

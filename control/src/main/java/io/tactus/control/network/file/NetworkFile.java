@@ -94,6 +94,7 @@ public final class NetworkFile {
         List<LinkSpec> links = readAll(root, "links", new LinkReader(names, nodes)::read);
         Topology topology = new Topology(nodes, links, UnaryOperator.identity());
         ports.check(topology, problems.errorCount() == errorsBeforeLinks);
+        FabricRules.check(topology, problems);
 
         FlowReader flowReader = new FlowReader(names, ports, topology, overheadBytes);
         List<FlowSpec> flows = new ArrayList<>();

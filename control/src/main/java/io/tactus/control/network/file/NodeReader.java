@@ -40,7 +40,7 @@ final class NodeReader {
 
     private NodeSpec node(int index, String name, Section section) {
         section.allow("address", "scheduler", "fabric", "jitter", "metrics", "ports");
-        section.get("fabric").ifPresent(field -> field.error("this version has no fabric"));
+
         section.get("metrics", text -> HostPort.parse(text, false))
                 .ifPresent(_ -> section.at("metrics").warn("has no effect: this version serves no metrics"));
         HostPort address = section.get("address", Scalars::linkAddress).orElse(null);
@@ -56,7 +56,8 @@ final class NodeReader {
         if (own.size() > MAX_PORTS) {
             section.at("ports").error("more than the limit of " + MAX_PORTS + " ports");
         }
-        SchedulerSpec scheduler = EgressReader.scheduler(section)
+        SchedulerSpec scheduler = FabricRules.read(section, own)
+                .or(() -> EgressReader.scheduler(section))
                 .orElse(SchedulerSpec.of(own.isEmpty() ? Discipline.BCSQ : Discipline.VISTA, null));
         return new NodeSpec(name, address, scheduler, section.getLong("jitter", Scalars::delay), own);
     }

@@ -1,0 +1,68 @@
+package io.tactus.dataplane.fabric;
+
+import io.tactus.dataplane.pace.Agenda;
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketQueue;
+import java.util.Arrays;
+import java.util.function.Consumer;
+
+/**
+ * Best effort's own crosspoints at one output. Inputs take turns by packet. They share the room: a queue may grow only
+ * while it is shorter than what is left, so one flood cannot shut the other inputs out.
+ */
+final class BestEffortColumn {
+    /** A tiny packet takes memory that its length does not show. */
+    private static final int LEAST_COST_BYTES = 32;
+
+    private final PacketQueue[] queues;
+    private final long[] queuedBytes;
+
+    /** Each input, by when its head has crossed or it last had its turn, whichever is later. */
+    private final Agenda turns;
+
+    private long roomBytes;
+
+    BestEffortColumn(int inputs, long limitBytes) {
+        queues = PacketQueue.array(inputs);
+        queuedBytes = new long[inputs];
+        turns = new Agenda(inputs);
+        roomBytes = limitBytes;
+    }
+
+    boolean add(Packet packet) {
+        if (queuedBytes[packet.input] + cost(packet) > roomBytes) {
+            return false;
+        }
+        if (queues[packet.input].isEmpty()) {
+            turns.set(packet.input, packet.crossedNanos);
+        }
+        queues[packet.input].add(packet);
+        queuedBytes[packet.input] += cost(packet);
+        roomBytes -= cost(packet);
+        return true;
+    }
+
+    /** When a packet is ready, or {@link Duty#IDLE}. */
+    long nextNanos() {
+        return turns.firstNanos();
+    }
+
+    Packet remove(long nowNanos) {
+        int input = turns.first();
+        Packet packet = queues[input].remove();
+        queuedBytes[input] -= cost(packet);
+        roomBytes += cost(packet);
+        Packet next = queues[input].peek();
+        turns.set(input, next == null ? Duty.IDLE : Math.max(next.crossedNanos, nowNanos + 1));
+        return packet;
+    }
+
+    private static int cost(Packet packet) {
+        return Math.max(packet.chargedBytes, LEAST_COST_BYTES);
+    }
+
+    void drain(Consumer<Packet> sink) {
+        Arrays.stream(queues).forEach(queue -> queue.drain(sink));
+    }
+}

@@ -1,0 +1,69 @@
+package io.tactus.dataplane.fabric;
+
+import io.tactus.dataplane.pace.RateClock;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketQueue;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Xij. It takes a packet as that starts to cross, tags it for the output phase, and keeps its own statistics. */
+final class Crosspoint {
+    /** The packets that had crossed whole at the last departure, and those behind them. */
+    private final PacketQueue landed = new PacketQueue();
+
+    private final PacketQueue crossing = new PacketQueue();
+
+    /** VOF of the last packet. */
+    private final RateClock finish;
+
+    private final long rateBps;
+    private long landedBytes;
+    private double greatestBytes;
+
+    /** The integral of its occupancy over time. */
+    private double byteNanos;
+
+    Crosspoint(long rateBps) {
+        this.rateBps = rateBps;
+        finish = new RateClock(rateBps);
+    }
+
+    /** VOS = max(XA, previous VOF);  VOF = VOS + L/Rij. These are (4) and (5); the paper misprints VOS as VFS in (5). */
+    void add(Packet packet) {
+        finish.catchUp(packet.crossedNanos);
+        packet.startTagNanos = finish.nanos();
+        packet.finishTagNanos = finish.advance(packet.chargedBytes);
+        crossing.add(packet);
+    }
+
+    @Nullable
+    Packet peek() {
+        return landed.isEmpty() ? crossing.peek() : landed.peek();
+    }
+
+    /** Takes the head as its first bit leaves. The occupancy only falls from here, so this is where it peaks. */
+    Packet remove(long nowNanos, double bytesPerNano) {
+        Packet next = crossing.peek();
+        for (; next != null && next.crossedNanos <= nowNanos; next = crossing.peek()) {
+            landed.add(crossing.remove());
+            landedBytes += next.chargedBytes;
+        }
+        double partBytes =
+                next == null ? 0 : Math.max(0, next.chargedBytes - (next.crossedNanos - nowNanos) * bytesPerNano);
+        greatestBytes = Math.max(greatestBytes, landedBytes + partBytes);
+        Packet packet = landed.remove();
+        landedBytes -= packet.chargedBytes;
+        // Each of its bits stays for as long as the first does.
+        byteNanos += packet.chargedBytes * (nowNanos - packet.crossedNanos + packet.chargedBytes / bytesPerNano);
+        return packet;
+    }
+
+    CrosspointCounts counts(int input, int output, long elapsedNanos) {
+        return new CrosspointCounts(input, output, rateBps, greatestBytes, byteNanos / Math.max(1, elapsedNanos));
+    }
+
+    void drain(Consumer<Packet> sink) {
+        landed.drain(sink);
+        crossing.drain(sink);
+    }
+}

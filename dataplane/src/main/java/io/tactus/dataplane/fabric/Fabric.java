@@ -1,0 +1,157 @@
+package io.tactus.dataplane.fabric;
+
+import io.tactus.dataplane.pace.Agenda;
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.pace.TokenClock;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * An N×N crossbar with no speed-up. It keeps a time line of its own, as a token clock does: a run makes every choice that
+ * an ideal switch would have made by then, whenever the thread happens to wake. No input depends on an output, so all the
+ * inputs catch up first, and then the outputs.
+ */
+public final class Fabric implements Duty {
+    /** Where packets leave. */
+    public interface Lines {
+        /** Takes a packet as its first bit leaves. Its departure time is set. */
+        void send(int output, Packet packet, long startNanos);
+
+        /** Takes a best-effort packet that found no room at its output. */
+        void overflow(Packet packet);
+    }
+
+    private final FlowQueue[] flows;
+    private final List<Pair> pairs = new ArrayList<>();
+    private final Input[] inputs;
+    private final Output[] outputs;
+    private final Agenda dueInputs;
+    private final Agenda dueOutputs;
+    private final Lines lines;
+    private final long quantumNanos;
+
+    /** The caller's time at this fabric's zero. It moves on when a stall is too long to make up for. */
+    private long originNanos;
+
+    public Fabric(FabricSetup setup, long quantumNanos, Lines lines, long nowNanos) {
+        this.lines = lines;
+        this.quantumNanos = quantumNanos;
+        originNanos = nowNanos;
+        int ports = setup.ports();
+        @Nullable Pair[][] rows = new Pair[ports][ports];
+        @Nullable Crosspoint[][] columns = new Crosspoint[ports][ports];
+        flows = new FlowQueue[setup.flows().size()];
+        Map<Integer, List<Integer>> slotsByPair = IntStream.range(0, flows.length)
+                .boxed()
+                .collect(Collectors.groupingBy(
+                        slot -> setup.flows().get(slot).input() * ports
+                                + setup.flows().get(slot).output(),
+                        TreeMap::new,
+                        Collectors.toList()));
+        for (List<Integer> slots : slotsByPair.values()) {
+            Pair pair = new Pair(slots.stream().map(setup.flows()::get).toList());
+            pairs.add(pair);
+            rows[pair.input][pair.output] = pair;
+            columns[pair.output][pair.input] = pair.crosspoint;
+            IntStream.range(0, slots.size()).forEach(index -> flows[slots.get(index)] = pair.flow(index));
+        }
+        dueInputs = new Agenda(ports);
+        dueOutputs = new Agenda(ports);
+        outputs = new Output[ports];
+        Arrays.setAll(
+                outputs,
+                port -> new Output(
+                        port,
+                        columns[port],
+                        setup.rateBps(),
+                        setup.bestEffortBytes().get(port)));
+        inputs = new Input[ports];
+        Arrays.setAll(
+                inputs,
+                port -> new Input(
+                        rows[port], setup.rateBps(), setup.bestEffortBytes().get(port), this::cross));
+    }
+
+    /**
+     * Takes ownership of a packet, or says why not. A reserved packet's slot is its flow. Best effort's is its output, and it
+     * comes from {@link Packet#input}.
+     */
+    public Verdict offer(Packet packet, long nowNanos) {
+        long arrivalNanos = ownNanos(nowNanos);
+        int index = packet.reserved ? flows[packet.slot].pair.input : packet.input;
+        Input input = inputs[index];
+        Verdict verdict = packet.reserved
+                ? input.add(flows[packet.slot], packet, arrivalNanos)
+                : input.addBestEffort(packet, arrivalNanos);
+        bringForward(dueInputs, index, input.nextNanos());
+        return verdict;
+    }
+
+    private void cross(Packet packet, @Nullable Pair pair) {
+        int index = pair == null ? packet.slot : pair.output;
+        if (pair != null) {
+            outputs[index].add(packet, pair);
+        } else if (!outputs[index].addBestEffort(packet)) {
+            lines.overflow(packet);
+        }
+        bringForward(dueOutputs, index, outputs[index].nextNanos());
+    }
+
+    private static void bringForward(Agenda due, int index, long timeNanos) {
+        if (timeNanos < due.timeNanos(index)) {
+            due.set(index, timeNanos);
+        }
+    }
+
+    @Override
+    public long run(long nowNanos) {
+        long ownNanos = ownNanos(nowNanos);
+        long limitNanos = ownNanos + quantumNanos;
+        while (dueInputs.firstNanos() <= limitNanos) {
+            dueInputs.set(dueInputs.first(), inputs[dueInputs.first()].advance(limitNanos));
+        }
+        while (dueOutputs.firstNanos() <= limitNanos) {
+            dueOutputs.set(dueOutputs.first(), outputs[dueOutputs.first()].advance(limitNanos, lines, originNanos));
+        }
+        return nextNanos() == IDLE ? IDLE : nextNanos() - ownNanos;
+    }
+
+    private long nextNanos() {
+        return Math.min(dueInputs.firstNanos(), dueOutputs.firstNanos());
+    }
+
+    private long ownNanos(long nowNanos) {
+        long behindNanos = nowNanos - originNanos - nextNanos();
+        if (behindNanos > TokenClock.MAX_CREDIT_NANOS) {
+            originNanos += behindNanos - TokenClock.MAX_CREDIT_NANOS;
+        }
+        return nowNanos - originNanos;
+    }
+
+    /** Those of the pairs that have a flow, by input and then by output. */
+    public List<CrosspointCounts> crosspoints(long nowNanos) {
+        return pairs.stream()
+                .map(pair -> pair.crosspoint.counts(pair.input, pair.output, nowNanos - originNanos))
+                .toList();
+    }
+
+    /** Hands over every packet inside, and does nothing more. */
+    public void stop(Consumer<Packet> sink) {
+        pairs.forEach(pair -> pair.drain(sink));
+        for (int port = 0; port < inputs.length; port++) {
+            inputs[port].drain(sink);
+            outputs[port].drain(sink);
+            dueInputs.set(port, IDLE);
+            dueOutputs.set(port, IDLE);
+        }
+    }
+}

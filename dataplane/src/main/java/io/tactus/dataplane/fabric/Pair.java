@@ -1,0 +1,87 @@
+package io.tactus.dataplane.fabric;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Packet;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The flow phase of one input and output: at the rate Rij, eligible at VFS, least VFF.
+ *
+ * <p>The input looks only at the head of the candidate buffer Cij, so only the head is worked out, when the one before it
+ * has gone. That choice may lie in the past. It comes out the same, since a later arrival would not have been eligible.
+ */
+final class Pair {
+    final int input;
+    final int output;
+    final Crosspoint crosspoint;
+    private final FlowQueue[] flows;
+    private final Phase phase;
+    private @Nullable Packet candidate;
+
+    Pair(List<FabricSetup.Flow> own) {
+        input = own.getFirst().input();
+        output = own.getFirst().output();
+        long rateBps = own.stream().mapToLong(FabricSetup.Flow::rateBps).sum();
+        phase = new Phase(own.size(), rateBps);
+        crosspoint = new Crosspoint(rateBps);
+        flows = new FlowQueue[own.size()];
+        Arrays.setAll(flows, index -> new FlowQueue(own.get(index), this, index));
+    }
+
+    FlowQueue flow(int index) {
+        return flows[index];
+    }
+
+    /** Adds a packet, and says whether that may have brought {@link #nextNanos} forward. */
+    boolean add(FlowQueue flow, Packet packet, long arrivalNanos) {
+        boolean head = flow.packets.isEmpty();
+        flow.add(packet, arrivalNanos);
+        if (head) {
+            phase.await(flow.index, packet.startTagNanos);
+        }
+        return head && candidate == null;
+    }
+
+    /** AFS of the next candidate, or {@link Duty#IDLE}. */
+    long nextNanos() {
+        return phase.nextNanos(Duty.IDLE);
+    }
+
+    /** Chooses the next candidate, and returns its AFF = AFS + L/Rij. */
+    long nominate() {
+        long startNanos = nextNanos();
+        for (int flow = phase.started(startNanos); flow != Phase.NONE; flow = phase.started(startNanos)) {
+            phase.makeEligible(flow, requireNonNull(flows[flow].packets.peek()).finishTagNanos);
+        }
+        FlowQueue flow = flows[phase.choose()];
+        Packet packet = flow.packets.remove();
+        flow.backlog.remove(packet);
+        Packet next = flow.packets.peek();
+        if (next != null) {
+            phase.await(flow.index, next.startTagNanos);
+        }
+        candidate = packet;
+        return phase.serve(packet, startNanos);
+    }
+
+    Packet takeCandidate() {
+        Packet packet = requireNonNull(candidate);
+        candidate = null;
+        return packet;
+    }
+
+    void drain(Consumer<Packet> sink) {
+        crosspoint.drain(sink);
+        if (candidate != null) {
+            sink.accept(takeCandidate());
+        }
+        for (FlowQueue flow : flows) {
+            flow.packets.drain(sink);
+        }
+    }
+}

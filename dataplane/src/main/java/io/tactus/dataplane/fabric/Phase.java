@@ -1,0 +1,67 @@
+package io.tactus.dataplane.fabric;
+
+import io.tactus.dataplane.pace.Agenda;
+import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.pace.RateClock;
+import io.tactus.dataplane.packet.Packet;
+
+/**
+ * The WF²Q server of each phase, on real time: among the queues whose head packet has reached its start time, it takes the
+ * one with the least finish time. It never lends spare capacity, so it can idle with a backlog.
+ */
+final class Phase {
+    static final int NONE = -1;
+
+    /** Queues by the start time of their head. */
+    private final Agenda waiting;
+
+    /** Queues whose head has started, by its finish time. */
+    private final Agenda eligible;
+
+    /** When the server is next free. */
+    private final RateClock line;
+
+    Phase(int queues, long rateBps) {
+        waiting = new Agenda(queues);
+        eligible = new Agenda(queues);
+        line = new RateClock(rateBps);
+    }
+
+    /** Sets when the head of a queue that is not eligible starts. */
+    void await(int queue, long startNanos) {
+        waiting.set(queue, startNanos);
+    }
+
+    /** When it can next choose, or {@link Duty#IDLE}. Something outside its queues is ready at {@code otherNanos}. */
+    long nextNanos(long otherNanos) {
+        return eligible.firstNanos() != Duty.IDLE
+                ? line.nanos()
+                : Math.max(line.nanos(), Math.min(waiting.firstNanos(), otherNanos));
+    }
+
+    /** A waiting queue whose head has started by now, or {@link #NONE}. */
+    int started(long nowNanos) {
+        return waiting.firstNanos() <= nowNanos ? waiting.first() : NONE;
+    }
+
+    void makeEligible(int queue, long finishNanos) {
+        waiting.set(queue, Duty.IDLE);
+        eligible.set(queue, finishNanos);
+    }
+
+    /** Takes out the eligible queue with the least finish time, or gives {@link #NONE}. */
+    int choose() {
+        if (eligible.firstNanos() == Duty.IDLE) {
+            return NONE;
+        }
+        int queue = eligible.first();
+        eligible.set(queue, Duty.IDLE);
+        return queue;
+    }
+
+    /** Serves a packet from now, and returns when it ends. */
+    long serve(Packet packet, long nowNanos) {
+        line.catchUp(nowNanos);
+        return line.advance(packet.chargedBytes);
+    }
+}

@@ -1,0 +1,71 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.dataplane.fabric.CrosspointCounts;
+import io.tactus.dataplane.fabric.Fabric;
+import io.tactus.dataplane.fabric.FabricSetup;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import java.util.List;
+
+/** A fabric whose outputs are the node's exits. */
+final class FabricQueueing implements Queueing, Fabric.Lines {
+    private final Fabric fabric;
+    private final Exit[] exits;
+    private final Ledger ledger;
+    private long runNanos;
+
+    FabricQueueing(FabricSetup setup, long quantumNanos, List<Exit> exits, Ledger ledger, long nowNanos) {
+        this.exits = exits.toArray(Exit[]::new);
+        this.ledger = ledger;
+        fabric = new Fabric(setup, quantumNanos, this, nowNanos);
+    }
+
+    @Override
+    public void offer(int egress, Packet packet, long nowNanos) {
+        if (!packet.reserved) {
+            packet.slot = egress;
+        }
+        Verdict verdict = fabric.offer(packet, nowNanos);
+        if (verdict == Verdict.PASS) {
+            packet.queuedNanos = nowNanos;
+            ledger.observer().queued(egress, packet);
+        } else {
+            ledger.drop(packet, verdict);
+        }
+    }
+
+    @Override
+    public long run(long nowNanos) {
+        runNanos = nowNanos;
+        long waitNanos = fabric.run(nowNanos);
+        for (Exit exit : exits) {
+            waitNanos = Math.min(waitNanos, exit.run(nowNanos));
+        }
+        return waitNanos;
+    }
+
+    @Override
+    public void send(int output, Packet packet, long startNanos) {
+        ledger.observer().started(output, packet, startNanos);
+        exits[output].leave(packet, runNanos);
+    }
+
+    @Override
+    public void overflow(Packet packet) {
+        ledger.drop(packet, Verdict.BUFFER_FULL);
+    }
+
+    @Override
+    public List<CrosspointCounts> crosspoints(long nowNanos) {
+        return fabric.crosspoints(nowNanos);
+    }
+
+    @Override
+    public void stop(long nowNanos) {
+        fabric.stop(packet -> ledger.drop(packet, Verdict.SHUTDOWN));
+        for (Exit exit : exits) {
+            exit.stop();
+        }
+    }
+}
