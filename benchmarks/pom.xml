@@ -12,6 +12,11 @@
   <dependencies>
     <dependency>
       <groupId>io.tactus</groupId>
+      <artifactId>tactus-dataplane</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.tactus</groupId>
       <artifactId>tactus-integration-tests</artifactId>
       <version>${project.version}</version>
     </dependency>

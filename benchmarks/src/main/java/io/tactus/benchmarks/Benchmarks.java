@@ -14,10 +14,10 @@ public final class Benchmarks {
     private Benchmarks() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        List<String> all = List.of("proxy", "tunnel");
+        List<String> all = List.of("proxy", "tunnel", "fabric");
         List<String> wanted = args.length == 0 ? all : List.of(args);
         if (!all.containsAll(wanted)) {
-            System.err.println("usage: benchmarks/run [proxy] [tunnel]");
+            System.err.println("usage: benchmarks/run [proxy] [tunnel] [fabric]");
             System.exit(2);
         } else if (wanted.contains("tunnel") && !Namespaces.isPossible()) {
             System.err.println("The tunnel needs root, for its network namespaces. `benchmarks/run proxy` does not.");
@@ -25,7 +25,12 @@ public final class Benchmarks {
         }
         boolean met = true;
         for (String name : wanted) {
-            met &= (name.equals("proxy") ? ProxyBenchmark.run() : TunnelBenchmark.run()).print();
+            Comparison comparison = switch (name) {
+                case "proxy" -> ProxyBenchmark.run();
+                case "tunnel" -> TunnelBenchmark.run();
+                default -> FabricBenchmark.run();
+            };
+            met &= comparison.print();
         }
         System.exit(met ? 0 : 1);
     }

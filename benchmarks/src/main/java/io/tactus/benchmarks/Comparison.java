@@ -44,7 +44,7 @@ final class Comparison {
         printRounds(peer, theirs);
         System.out.printf(
                 Locale.ROOT,
-                "  %-16s %8.1f x  (target %.0f or more: %s)%n",
+                "  %-16s %8.2f x  (target %.1f or more: %s)%n",
                 "ratio",
                 ratio,
                 targetRatio,

@@ -62,7 +62,7 @@ final class FfsPaper {
     private FfsPaper() {}
 
     static Reproduction reproduce(Effort effort) {
-        long durationNanos = effort.durationNanos(3, 30);
+        long durationNanos = effort.durationNanos(2, 20);
         FfsPaper paper = new FfsPaper();
         List<Setting> settings = Stream.of(
                         paper.uniform,

@@ -1,0 +1,95 @@
+package io.tactus.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import com.sun.management.ThreadMXBean;
+import io.tactus.dataplane.fabric.Fabric;
+import io.tactus.dataplane.fabric.FabricSetup;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketPool;
+import io.tactus.dataplane.packet.Verdict;
+import java.lang.management.ManagementFactory;
+import java.util.Collections;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+
+/**
+ * The fabric alone, at 64×64 beside 4×4. Every pair has two flows, whose rates fill each port of 1 Gbit/s. Random flows get
+ * packets of 40 to 1500 bytes at 90% load, and the fabric is run once a quantum, as a live node runs it.
+ */
+final class FabricBenchmark implements Fabric.Lines {
+    private static final long RATE_BPS = 1_000_000_000;
+    private static final long QUANTUM_NANOS = 100_000;
+    private static final int PACKETS = 10_000_000;
+
+    /** The packets that 90% of a port's rate brings in a quantum. */
+    private static final double PACKETS_PER_PORT = 0.9 * RATE_BPS / 8 * QUANTUM_NANOS / 1e9 / 770;
+
+    private final PacketPool pool = new PacketPool(0, Long.MAX_VALUE);
+    private final SplittableRandom random = new SplittableRandom(1);
+    private final int ports;
+    private final Fabric fabric;
+    private long nowNanos;
+    private long sent;
+
+    private FabricBenchmark(int ports) {
+        this.ports = ports;
+        List<FabricSetup.Flow> flows = IntStream.range(0, 2 * ports * ports)
+                .mapToObj(
+                        flow -> new FabricSetup.Flow(flow / 2 / ports, flow / 2 % ports, RATE_BPS / ports / 2, 1 << 20))
+                .toList();
+        fabric = new Fabric(new FabricSetup(RATE_BPS, flows, Collections.nCopies(ports, 0L)), QUANTUM_NANOS, this, 0);
+    }
+
+    static Comparison run() {
+        Comparison comparison = new Comparison("a 64x64 fabric beside a 4x4 one", "4x4", "million packets/s", 0.5);
+        ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
+        FabricBenchmark small = new FabricBenchmark(4);
+        FabricBenchmark large = new FabricBenchmark(64);
+        small.millionsPerSecond();
+        large.millionsPerSecond();
+        for (int round = 0; round < Benchmarks.ROUNDS; round++) {
+            long beforeBytes = threads.getCurrentThreadAllocatedBytes();
+            double figure = large.millionsPerSecond();
+            comparison.addOurs(figure, PACKETS, threads.getCurrentThreadAllocatedBytes() - beforeBytes);
+            comparison.addTheirs(small.millionsPerSecond());
+        }
+        return comparison;
+    }
+
+    private double millionsPerSecond() {
+        long startNanos = System.nanoTime();
+        for (sent = 0; sent < PACKETS; nowNanos += QUANTUM_NANOS) {
+            quantum();
+        }
+        return sent * 1e3 / (System.nanoTime() - startNanos);
+    }
+
+    /** A port's packets come together, as they do from its socket. */
+    private void quantum() {
+        for (int input = 0; input < ports; input++) {
+            for (int left = (int) (PACKETS_PER_PORT + random.nextDouble()); left > 0; left--) {
+                Packet packet = requireNonNull(pool.take(0));
+                packet.reserved = true;
+                packet.slot = 2 * ports * input + random.nextInt(2 * ports);
+                packet.chargedBytes = random.nextInt(40, 1501);
+                if (fabric.offer(packet, nowNanos) != Verdict.PASS) {
+                    overflow(packet);
+                }
+            }
+        }
+        fabric.run(nowNanos);
+    }
+
+    @Override
+    public void send(int output, Packet packet, long startNanos) {
+        sent++;
+        pool.release(packet);
+    }
+
+    @Override
+    public void overflow(Packet packet) {
+        throw new IllegalStateException("the buffers are large enough for this load");
+    }
+}
