@@ -25,12 +25,15 @@ public final class Benchmarks {
         }
         boolean met = true;
         for (String name : wanted) {
-            Comparison comparison = switch (name) {
-                case "proxy" -> ProxyBenchmark.run();
-                case "tunnel" -> TunnelBenchmark.run();
-                default -> FabricBenchmark.run();
+            List<Comparison> comparisons = switch (name) {
+                case "proxy" -> List.of(ProxyBenchmark.run());
+                case "tunnel" -> List.of(TunnelBenchmark.run());
+                // As many flows in all, and then as many for each pair.
+                default -> List.of(FabricBenchmark.run(512), FabricBenchmark.run(2));
             };
-            met &= comparison.print();
+            for (Comparison comparison : comparisons) {
+                met &= comparison.print();
+            }
         }
         System.exit(met ? 0 : 1);
     }

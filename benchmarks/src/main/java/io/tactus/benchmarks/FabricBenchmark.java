@@ -15,7 +15,7 @@ import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
 /**
- * The fabric alone, at 64×64 beside 4×4. Every pair has two flows, whose rates fill each port of 1 Gbit/s. Random flows get
+ * The fabric alone, at 64×64 beside 4×4. Every pair has flows, whose equal rates fill each port of 1 Gbit/s. Random flows get
  * packets of 40 to 1500 bytes at 90% load, and the fabric is run once a quantum, as a live node runs it.
  */
 final class FabricBenchmark implements Fabric.Lines {
@@ -29,24 +29,30 @@ final class FabricBenchmark implements Fabric.Lines {
     private final PacketPool pool = new PacketPool(0, Long.MAX_VALUE);
     private final SplittableRandom random = new SplittableRandom(1);
     private final int ports;
+    private final int flowsPerInput;
     private final Fabric fabric;
     private long nowNanos;
     private long sent;
 
-    private FabricBenchmark(int ports) {
+    private FabricBenchmark(int ports, int flowsPerPair) {
+        flowsPerInput = ports * flowsPerPair;
         this.ports = ports;
-        List<FabricSetup.Flow> flows = IntStream.range(0, 2 * ports * ports)
-                .mapToObj(
-                        flow -> new FabricSetup.Flow(flow / 2 / ports, flow / 2 % ports, RATE_BPS / ports / 2, 1 << 20))
+        List<FabricSetup.Flow> flows = IntStream.range(0, ports * flowsPerInput)
+                .mapToObj(flow -> new FabricSetup.Flow(
+                        flow / flowsPerInput, flow / flowsPerPair % ports, RATE_BPS / flowsPerInput, 1 << 20))
                 .toList();
         fabric = new Fabric(new FabricSetup(RATE_BPS, flows, Collections.nCopies(ports, 0L)), QUANTUM_NANOS, this, 0);
     }
 
-    static Comparison run() {
-        Comparison comparison = new Comparison("a 64x64 fabric beside a 4x4 one", "4x4", "million packets/s", 0.5);
+    static Comparison run(int smallFlowsPerPair) {
+        Comparison comparison = new Comparison(
+                "a 64x64 fabric with 8192 flows, beside a 4x4 one with " + 16 * smallFlowsPerPair,
+                "4x4",
+                "million packets/s",
+                0.5);
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-        FabricBenchmark small = new FabricBenchmark(4);
-        FabricBenchmark large = new FabricBenchmark(64);
+        FabricBenchmark small = new FabricBenchmark(4, smallFlowsPerPair);
+        FabricBenchmark large = new FabricBenchmark(64, 2);
         small.millionsPerSecond();
         large.millionsPerSecond();
         for (int round = 0; round < Benchmarks.ROUNDS; round++) {
@@ -72,7 +78,7 @@ final class FabricBenchmark implements Fabric.Lines {
             for (int left = (int) (PACKETS_PER_PORT + random.nextDouble()); left > 0; left--) {
                 Packet packet = requireNonNull(pool.take(0));
                 packet.reserved = true;
-                packet.slot = 2 * ports * input + random.nextInt(2 * ports);
+                packet.slot = flowsPerInput * input + random.nextInt(flowsPerInput);
                 packet.chargedBytes = random.nextInt(40, 1501);
                 if (fabric.offer(packet, nowNanos) != Verdict.PASS) {
                     overflow(packet);

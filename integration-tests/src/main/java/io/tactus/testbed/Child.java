@@ -77,6 +77,11 @@ public final class Child implements AutoCloseable {
         return process.exitValue();
     }
 
+    /** Sends a signal, named without its SIG. */
+    public void signal(String name) throws IOException, InterruptedException {
+        output(List.of("sh", "-c", "kill -s \"$0\" \"$1\"", name, Long.toString(pid())));
+    }
+
     /** Sends SIGTERM, and waits for its exit status. */
     public int stop() throws IOException, InterruptedException {
         process.destroy();

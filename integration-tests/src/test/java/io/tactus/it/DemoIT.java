@@ -43,7 +43,7 @@ class DemoIT {
         // A shell that starts a job in the background has it ignore SIGINT, and children inherit that.
         try (Child demo = new Host(List.of("env", "--default-signal")).tactus("demo")) {
             demo.awaitText("^ready");
-            Host.HERE.run("sh", "-c", "kill -s \"$0\" \"$1\"", signal, demo.pid());
+            demo.signal(signal);
             assertThat(demo.await()).isZero();
             assertThat(demo.out()).contains("voice", "video", "(best effort)");
         }

@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -135,6 +136,55 @@ class ProxyIT {
                 assertThat(counts[0]).isBetween(55, 65);
                 // A busy machine can only make it slower: 89 packets take 25 ms each.
                 assertThat(System.nanoTime() - startNanos).isGreaterThan(2_200_000_000L);
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"0.0.0.0", "[::]"})
+    void aWildcardListenerRepliesFromTheAddressAskedEvenWithTooFewDescriptorsForItsClients(String wildcard)
+            throws Exception {
+        try (DatagramSocket server = socket()) {
+            String example = Files.readString(Host.root().resolve("examples/proxy.yaml"));
+            Path file = file(
+                    example.replace("127.0.0.1:7001", wildcard + ":0").replace(":7002", ":" + server.getLocalPort()));
+            try (Child tactus = new Host(List.of("prlimit", "--nofile=300")).tactus("run", file)) {
+                int port = Integer.parseInt(
+                        tactus.awaitText("listens on .*:(\\d+)").group(1));
+                tactus.awaitText("^ready");
+                for (int i = 0; i < 400; i++) {
+                    try (DatagramSocket client = socket()) {
+                        client.connect(InetAddress.ofLiteral("127.0.0.2"), port);
+                        client.send(new DatagramPacket(new byte[] {(byte) i}, 1));
+                        server.send(receive(server));
+                        assertThat(content(receive(client))).containsExactly(i);
+                    }
+                }
+            }
+        }
+    }
+
+    @Test
+    void whatOverflowsTheSocketOfAFrozenNodeIsCounted() throws Exception {
+        try (DatagramSocket server = socket();
+                DatagramSocket client = socket()) {
+            String example = Files.readString(Host.root().resolve("examples/proxy.yaml"));
+            try (Child tactus = Host.HERE.tactus(
+                    "run",
+                    file(example.replace(":7001", ":0").replace(":7002", ":" + server.getLocalPort())),
+                    "--json")) {
+                int port = Integer.parseInt(tactus.awaitText(LISTENING).group(1));
+                tactus.awaitText("^ready");
+                tactus.signal("STOP");
+                for (int i = 0; i < 20_000; i++) {
+                    client.send(new DatagramPacket(new byte[1000], 1000, LOOPBACK, port));
+                }
+                tactus.signal("CONT");
+                receive(server);
+                assertThat(tactus.stop()).isZero();
+                JsonNode node = new JsonMapper().readTree(tactus.out()).at("/nodes/0");
+                assertThat(node.get("in").asInt()).isEqualTo(20_000);
+                assertThat(node.at("/drops/socket-full").asInt()).isPositive();
             }
         }
     }

@@ -14,10 +14,11 @@ import org.agrona.MutableDirectBuffer;
  * 24  echoed incarnation:64
  * 32  echoed sent:64
  * 40  echo received:64
+ * 48  flows:32
  * </pre>
  */
 public final class Hello extends Flyweight {
-    public static final int BYTES = 48;
+    public static final int BYTES = 52;
 
     private static final int FIRST_WORD = VtrsHeader.VERSION << 24 | 3 << 16;
 
@@ -28,7 +29,8 @@ public final class Hello extends Flyweight {
     }
 
     /** Writes the sender's half. */
-    public Hello init(int topology, long incarnation, long sentNanos) {
+    public Hello init(int topology, int flows, long incarnation, long sentNanos) {
+        put32(48, flows);
         put32(0, FIRST_WORD);
         put32(4, topology);
         put64(8, incarnation);
@@ -50,6 +52,10 @@ public final class Hello extends Flyweight {
 
     public int topology() {
         return i32(4);
+    }
+
+    public int flows() {
+        return i32(48);
     }
 
     public long incarnation() {

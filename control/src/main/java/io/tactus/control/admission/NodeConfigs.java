@@ -28,6 +28,7 @@ import org.jspecify.annotations.Nullable;
 public final class NodeConfigs {
     private final Plan plan;
     private final Topology topology;
+    private final int flowsHash;
     private final Map<PortRef, Map<PortRef, Integer>> routes = new HashMap<>();
     private final Map<Integer, List<FabricSetup.Flow>> fabricFlows = new HashMap<>();
     private final Map<Integer, EgressSizing> egresses = new HashMap<>();
@@ -41,6 +42,15 @@ public final class NodeConfigs {
         nodes.forEach(node -> flows.put(node, new ArrayList<>()));
         plan.flows().stream().filter(FlowPlan::admitted).forEachOrdered(this::addFlow);
         int hash = topology.hash();
+        flowsHash = plan.flows().stream()
+                .map(flow -> List.of(
+                        flow.spec().name(),
+                        flow.rateBps(),
+                        flow.spec().burstBytes(),
+                        flow.spec().maxPacketBytes(),
+                        flow.spec().path().stream().map(Hop::id).toList()))
+                .toList()
+                .hashCode();
         flows.forEach((node, own) -> configs.put(node, config(node, own, hash)));
     }
 
@@ -145,6 +155,7 @@ public final class NodeConfigs {
                 plan.network().overheadBytes(),
                 plan.timing().quantumNanos(),
                 hash,
+                flowsHash,
                 ports,
                 ways,
                 own,

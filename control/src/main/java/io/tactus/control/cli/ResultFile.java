@@ -3,8 +3,12 @@ package io.tactus.control.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.tactus.control.network.file.BadFileException;
+import java.io.BufferedWriter;
 import java.io.Closeable;
+import java.io.FilterOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
+import java.io.OutputStreamWriter;
 import java.io.Writer;
 import java.nio.file.Files;
 import java.nio.file.LinkOption;
@@ -27,12 +31,31 @@ final class ResultFile implements Closeable {
                     ? file.resolveSibling("." + file.getFileName() + "."
                             + ProcessHandle.current().pid())
                     : file;
-            writer = Files.newBufferedWriter(draft, UTF_8);
+            writer = new BufferedWriter(new OutputStreamWriter(new Named(file, Files.newOutputStream(draft)), UTF_8));
             if (plain) {
                 draft.toFile().deleteOnExit();
             }
         } catch (IOException e) {
             throw BadFileException.of(file, e);
+        }
+    }
+
+    /** Says which file a write failed on. */
+    private static final class Named extends FilterOutputStream {
+        private final Path file;
+
+        Named(Path file, OutputStream out) {
+            super(out);
+            this.file = file;
+        }
+
+        @Override
+        public void write(byte[] bytes, int offset, int length) throws IOException {
+            try {
+                out.write(bytes, offset, length);
+            } catch (IOException e) {
+                throw new IOException("cannot write " + file + ": " + e.getMessage(), e);
+            }
         }
     }
 

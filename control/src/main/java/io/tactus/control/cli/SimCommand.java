@@ -5,6 +5,7 @@ import io.tactus.control.admission.Substitution;
 import io.tactus.control.admission.Timing;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.SourceSpec;
+import io.tactus.control.network.Units;
 import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.network.file.NetworkFile;
 import io.tactus.control.report.Results;
@@ -79,6 +80,13 @@ final class SimCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
+        if (packets != null
+                && report != null
+                && packets.toAbsolutePath()
+                        .normalize()
+                        .equals(report.toAbsolutePath().normalize())) {
+            throw output.badUsage("--packets and --report name the same file");
+        }
         Network network = NetworkFile.read(file);
         Plan written = output.plan(network, Timing.SIMULATED);
         if (output.reportRefusals(written)) {
@@ -92,6 +100,14 @@ final class SimCommand implements Callable<Integer> {
             output.err().println("warning: " + file + " has no \"traffic\", so there is nothing to simulate");
         }
         long durationNanos = duration != null ? duration : Simulation.defaultDurationNanos(network);
+        for (int i = 0; i < network.traffic().size(); i++) {
+            if (network.traffic().get(i) instanceof SourceSpec.Drawn drawn
+                    && drawn.shape().startNanos() >= durationNanos) {
+                output.err()
+                        .println("warning: traffic[" + i + "] starts after the run ends at "
+                                + Units.showTime(durationNanos) + "; set --duration");
+            }
+        }
         List<SimRun> runs = new ArrayList<>();
         try (ResultFile html = report == null ? null : create(report, network)) {
             try (ProgressBar bar = new ProgressBar(output.err())) {

@@ -43,6 +43,13 @@ public record HostPort(String host, int port) {
         return address != null && Arrays.equals(address, new byte[address.length]);
     }
 
+    /** Whether a socket bound here is sure to get what its own host sends to the other. */
+    public boolean covers(HostPort other) {
+        return port == other.port
+                && (host.equalsIgnoreCase(other.host)
+                        || (isWildcard() && other.host.matches("localhost|127\\.[\\d.]+")));
+    }
+
     /** Looks the host up now. The result is unresolved if that fails. */
     public InetSocketAddress resolve() {
         try {

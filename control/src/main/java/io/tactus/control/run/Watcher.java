@@ -94,8 +94,9 @@ final class Watcher implements AutoCloseable {
         } else {
             up.remove(link);
         }
-        boolean neverHeard = status.state() == Neighbour.State.DOWN && !said.containsKey("link " + link.name());
-        if (!neverHeard && isNews("link " + link.name(), status.state().name())) {
+        boolean starting =
+                status.state() == Neighbour.State.DOWN && !status.lost() && !said.containsKey("link " + link.name());
+        if (!starting && isNews("link " + link.name(), status.state().name())) {
             switch (status.state()) {
                 case UP -> LOG.info("link {} is up", link.name());
                 case DOWN -> LOG.warn("link {} is down: no hello from {}", link.name(), status.peer());
@@ -105,6 +106,12 @@ final class Watcher implements AutoCloseable {
                             link.name(),
                             status.peer());
             }
+        }
+        if (isNews("flows " + link.name(), Boolean.toString(status.otherFlows())) && status.otherFlows()) {
+            LOG.warn(
+                    "link {}: the file of {} has other flows, so packets may be charged to the wrong one; give every node the same file",
+                    link.name(),
+                    status.peer());
         }
         // The hosts' own stacks take some of a round trip, and that is the allowance's to cover.
         long statedNanos = requireNonNull(link.link()).latencyNanos();

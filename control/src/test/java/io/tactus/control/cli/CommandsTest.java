@@ -71,13 +71,22 @@ class CommandsTest {
     void badInputGivesStatusTwoAndNoStackTrace() throws IOException {
         Path good = EXAMPLES.resolve("proxy.yaml");
         Map.of(
-                        Outcome.of("check", proxyWith("6mbit", "6")), "net.yaml:11: flows.silver.rate",
-                        Outcome.of("check", folder.resolve("absent.yaml")), "no such file",
-                        Outcome.of("check", folder), "is a folder",
-                        Outcome.of("run", good, "--duration", "5"), "has no unit",
-                        Outcome.of("run", good, "--node", "sole"), "it has solo",
-                        Outcome.of("run", EXAMPLES.resolve("three-nodes.yaml")), "both tun ports",
-                        Outcome.of(), "Usage")
+                        Outcome.of("check", proxyWith("6mbit", "6")),
+                        "net.yaml:11: flows.silver.rate",
+                        Outcome.of("check", folder.resolve("absent.yaml")),
+                        "no such file",
+                        Outcome.of("check", folder),
+                        "is a folder",
+                        Outcome.of("check", proxyWith(":7002", ":7001")),
+                        "round for ever",
+                        Outcome.of("run", good, "--duration", "5"),
+                        "has no unit",
+                        Outcome.of("run", good, "--node", "sole"),
+                        "it has solo",
+                        Outcome.of("run", EXAMPLES.resolve("three-nodes.yaml")),
+                        "both tun ports",
+                        Outcome.of(),
+                        "Usage")
                 .forEach((outcome, cause) -> {
                     assertThat(List.of(outcome.status(), outcome.out())).containsExactly(2, "");
                     assertThat(outcome.err()).contains(cause).doesNotContain("Exception");

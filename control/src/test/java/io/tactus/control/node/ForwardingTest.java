@@ -41,9 +41,9 @@ class ForwardingTest {
     private final List<byte[]> fromEdge = new ArrayList<>();
     private final List<byte[]> fromCore = new ArrayList<>();
     private final Node edge =
-            new Node(CONFIGS.of(0), _ -> into(fromEdge), () -> new Neighbour(0, 1, 0), PacketObserver.NONE, 0);
+            new Node(CONFIGS.of(0), _ -> into(fromEdge), () -> new Neighbour(0, 0, 1, 0), PacketObserver.NONE, 0);
     private final Node core =
-            new Node(CONFIGS.of(1), _ -> into(fromCore), () -> new Neighbour(0, 2, HOUR), PacketObserver.NONE, HOUR);
+            new Node(CONFIGS.of(1), _ -> into(fromCore), () -> new Neighbour(0, 0, 2, HOUR), PacketObserver.NONE, HOUR);
 
     private static Outlet into(List<byte[]> wire) {
         return batch -> {

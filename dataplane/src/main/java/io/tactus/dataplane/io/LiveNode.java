@@ -43,7 +43,7 @@ public final class LiveNode {
         node = new Node(
                 config,
                 egress -> batch -> table[egress].send(batch),
-                () -> new Neighbour(config.topology(), incarnation, nowNanos),
+                () -> new Neighbour(config.topology(), config.flowsHash(), incarnation, nowNanos),
                 PacketObserver.NONE,
                 nowNanos);
     }

@@ -19,6 +19,7 @@ import java.util.concurrent.ThreadLocalRandom;
 final class ProxyListener implements Port {
     private static final class Client {
         final Endpoint address;
+        final Endpoint asked = new Endpoint();
         final long session;
 
         Client(Endpoint address, long session) {
@@ -58,6 +59,7 @@ final class ProxyListener implements Port {
             client = admit(batch.peer().copy());
         }
         sessions.touch(client);
+        client.asked.set(batch.local());
         key.set(client.address, target);
         Lane lane = ingress.classify(0, key);
         for (int i = 0; i < batch.size(); i++) {
@@ -88,6 +90,7 @@ final class ProxyListener implements Port {
             batch.fail(0, batch.size(), Verdict.UNKNOWN_CLIENT);
         } else {
             batch.peer().set(client.address);
+            batch.local().set(client.asked);
             channel.send(batch);
         }
     }

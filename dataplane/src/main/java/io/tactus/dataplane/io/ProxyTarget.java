@@ -68,12 +68,24 @@ final class ProxyTarget implements Port {
         try {
             Client client = sessions.use(session);
             if (client == null) {
-                client = new Client(session);
+                client = open(session);
                 sessions.add(session, client);
             }
             client.channel.send(batch);
         } catch (IOException _) {
             batch.fail(0, batch.size(), Verdict.SEND_FAILED);
+        }
+    }
+
+    private Client open(long session) throws IOException {
+        try {
+            return new Client(session);
+        } catch (IOException e) {
+            // With no descriptor to spare, the table is as full as it can be.
+            if (!String.valueOf(e.getMessage()).contains("Too many open files") || !sessions.evictOne()) {
+                throw e;
+            }
+            return new Client(session);
         }
     }
 

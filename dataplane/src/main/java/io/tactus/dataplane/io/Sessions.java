@@ -74,10 +74,15 @@ final class Sessions<C> {
         }
     }
 
-    private void evictOne() {
+    /** Forgets the client that has been quiet longest, if there is one. */
+    boolean evictOne() {
         Map.Entry<C, Long> quietest = byLastUse.pollFirstEntry();
+        if (quietest == null) {
+            return false;
+        }
         bySession.remove(quietest.getValue().longValue());
         onEviction.accept(quietest.getKey());
+        return true;
     }
 
     /** Splits a batch by session, so that each client's datagrams share a system call. Each keeps its own order. */

@@ -6,6 +6,7 @@ import io.tactus.dataplane.fabric.FabricSetup;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
+import java.util.BitSet;
 import java.util.List;
 
 /** A fabric whose outputs are the node's exits. */
@@ -13,11 +14,16 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     private final Fabric fabric;
     private final Exit[] exits;
     private final Ledger ledger;
+
+    /** The exits that have been given a packet, or have a time to keep. The others cost nothing. */
+    private final BitSet busyExits = new BitSet();
+
     private long runNanos;
 
     FabricQueueing(FabricSetup setup, long quantumNanos, List<Exit> exits, Ledger ledger, long nowNanos) {
         this.exits = exits.toArray(Exit[]::new);
         this.ledger = ledger;
+        busyExits.set(0, exits.size());
         fabric = new Fabric(setup, quantumNanos, this, nowNanos);
     }
 
@@ -39,8 +45,10 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     public long run(long nowNanos) {
         runNanos = nowNanos;
         long waitNanos = fabric.run(nowNanos);
-        for (Exit exit : exits) {
-            waitNanos = Math.min(waitNanos, exit.run(nowNanos));
+        for (int output = busyExits.nextSetBit(0); output >= 0; output = busyExits.nextSetBit(output + 1)) {
+            long exitNanos = exits[output].run(nowNanos);
+            busyExits.set(output, exitNanos != IDLE);
+            waitNanos = Math.min(waitNanos, exitNanos);
         }
         return waitNanos;
     }
@@ -48,6 +56,7 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     @Override
     public void send(int output, Packet packet, long startNanos) {
         ledger.observer().started(output, packet, startNanos);
+        busyExits.set(output);
         exits[output].leave(packet, runNanos);
     }
 

@@ -38,7 +38,12 @@ final class LinkExit implements Exit {
     }
 
     LinkStatus status(long nowNanos) {
-        return new LinkStatus(peer, neighbour.state(nowNanos), neighbour.latencyNanos());
+        return new LinkStatus(
+                peer,
+                neighbour.state(nowNanos),
+                neighbour.isLost(),
+                neighbour.hasOtherFlows(),
+                neighbour.latencyNanos());
     }
 
     @Override
@@ -103,7 +108,11 @@ final class LinkExit implements Exit {
         if (batch.size() == 0) {
             return;
         }
-        outlet.send(batch);
+        if (neighbour.isLost()) {
+            batch.fail(0, batch.size(), Verdict.LINK_DOWN);
+        } else {
+            outlet.send(batch);
+        }
         for (int i = 0; i < batch.size(); i++) {
             Packet packet = batch.get(i);
             if (packet.verdict == Verdict.PASS) {

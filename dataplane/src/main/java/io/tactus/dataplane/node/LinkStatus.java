@@ -8,6 +8,9 @@ import java.util.OptionalLong;
  *
  * @param peer the node at the far end
  * @param state whether it is heard
+ * @param lost whether packets for it are dropped
+ * @param otherFlows whether its file has other flows
  * @param latencyNanos the real wire's one-way delay, once it is known
  */
-public record LinkStatus(String peer, Neighbour.State state, OptionalLong latencyNanos) {}
+public record LinkStatus(
+        String peer, Neighbour.State state, boolean lost, boolean otherFlows, OptionalLong latencyNanos) {}

@@ -15,6 +15,7 @@ import org.jspecify.annotations.Nullable;
  * @param overheadBytes added to each packet's length wherever a rate is charged
  * @param quantumNanos how far ahead of their times packets may be sent
  * @param topology a hash of the nodes, ports and links, which neighbours must share
+ * @param flowsHash a hash of the flows, which they should
  * @param ports the ways in; port i leaves by egress i
  * @param egresses those of the ports, then those of the links
  * @param flows the flows that start here, end here, or cross a stateful egress here
@@ -25,6 +26,7 @@ public record NodeConfig(
         int overheadBytes,
         long quantumNanos,
         int topology,
+        int flowsHash,
         List<Port> ports,
         List<Egress> egresses,
         List<Flow> flows,

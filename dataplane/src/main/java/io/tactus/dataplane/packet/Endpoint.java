@@ -24,6 +24,10 @@ public final class Endpoint {
         set(other.ipv6, other.high, other.low, other.port, other.scope);
     }
 
+    public boolean hasAddress() {
+        return (high | low) != 0;
+    }
+
     public Endpoint copy() {
         Endpoint copy = new Endpoint();
         copy.set(this);

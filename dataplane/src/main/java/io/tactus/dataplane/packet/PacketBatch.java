@@ -6,6 +6,7 @@ public final class PacketBatch {
 
     private final Packet[] packets = new Packet[CAPACITY];
     private final Endpoint peer = new Endpoint();
+    private final Endpoint local = new Endpoint();
     private int size;
 
     public void add(Packet packet) {
@@ -30,6 +31,11 @@ public final class PacketBatch {
 
     public Endpoint peer() {
         return peer;
+    }
+
+    /** On a socket that listens on every address: the one that the peer used, with no port. Otherwise all zeros. */
+    public Endpoint local() {
+        return local;
     }
 
     /** Marks the packets from index {@code from} up to {@code to} as not sent. */

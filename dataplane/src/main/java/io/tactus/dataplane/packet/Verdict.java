@@ -19,12 +19,14 @@ public enum Verdict {
     MALFORMED,
     /** It reached a link's socket from an address that is no neighbour's. */
     STRANGER,
-    /** Its link had no hello from a matching peer yet, or no address for the peer. */
+    /** Its link's peer was silent, had another topology, or had no address yet. */
     LINK_DOWN,
     /** It named a flow that this node does not carry on that egress. */
     UNKNOWN_FLOW,
     /** It was a reply to a proxy client that has been forgotten. */
     UNKNOWN_CLIENT,
+    /** The kernel dropped it, because the node did not read its socket in time. */
+    SOCKET_FULL,
     /** The kernel would not take it. */
     SEND_FAILED,
     /** The node's packet memory was used up. */

@@ -38,7 +38,7 @@ public final class Ledger {
     public @Nullable Packet take(int lengthBytes, long arrivalNanos) {
         Packet packet = pool.take(lengthBytes);
         if (packet == null) {
-            refuse(Verdict.NO_MEMORY);
+            refuse(Verdict.NO_MEMORY, 1);
             return null;
         }
         in++;
@@ -47,9 +47,9 @@ public final class Ledger {
     }
 
     /** Counts something that arrived and never became a packet. */
-    public void refuse(Verdict reason) {
-        in++;
-        drops[reason.ordinal()]++;
+    public void refuse(Verdict reason, long count) {
+        in += count;
+        drops[reason.ordinal()] += count;
     }
 
     /** Takes a packet off the books: it was a hello, and no traffic. */

@@ -20,6 +20,9 @@ public final class Neighbour {
     private static final int WINDOW = 8;
     private static final long SILENT = 0;
 
+    /** Two seconds of them. */
+    private static final int MOST_UNANSWERED = 20;
+
     /** What the hellos say about a link. */
     public enum State {
         DOWN,
@@ -32,6 +35,7 @@ public final class Neighbour {
     private final long[] roundTripsNanos = new long[WINDOW];
     private final long[] offsetsNanos = new long[WINDOW];
     private final int topology;
+    private final int flows;
     private final long incarnation;
 
     private long peerIncarnation;
@@ -41,9 +45,12 @@ public final class Neighbour {
     private long exchanges;
     private long latencyNanos;
     private long nextHelloNanos;
+    private long unanswered;
+    private boolean otherFlows;
 
     /** The incarnation is not zero, and differs each time that the node starts. */
-    public Neighbour(int topology, long incarnation, long nowNanos) {
+    public Neighbour(int topology, int flows, long incarnation, long nowNanos) {
+        this.flows = flows;
         this.topology = topology;
         this.incarnation = incarnation;
         this.nextHelloNanos = nowNanos;
@@ -51,7 +58,7 @@ public final class Neighbour {
 
     /** A neighbour that reads the same clock, as in a simulation. It is known from the start, and is sent no hellos. */
     public static Neighbour onSharedClock() {
-        Neighbour neighbour = new Neighbour(0, SILENT, 0);
+        Neighbour neighbour = new Neighbour(0, 0, SILENT, 0);
         neighbour.peerIncarnation = 1;
         return neighbour;
     }
@@ -63,7 +70,8 @@ public final class Neighbour {
 
     /** Writes the hello to send now. */
     public void write(Hello hello, long nowNanos) {
-        hello.init(topology, incarnation, nowNanos).echo(peerIncarnation, peerSentNanos, heardNanos);
+        unanswered++;
+        hello.init(topology, flows, incarnation, nowNanos).echo(peerIncarnation, peerSentNanos, heardNanos);
         boolean eager = exchanges < WINDOW && state(nowNanos) == State.UP;
         nextHelloNanos = nowNanos + (eager ? EAGER_INTERVAL_NANOS : INTERVAL_NANOS);
     }
@@ -72,6 +80,8 @@ public final class Neighbour {
     public void read(Hello hello, long arrivalNanos) {
         boolean restarted = hello.incarnation() != peerIncarnation;
         mismatched = hello.topology() != topology;
+        otherFlows = hello.flows() != flows;
+        unanswered = 0;
         peerIncarnation = hello.incarnation();
         peerSentNanos = hello.sentNanos();
         heardNanos = arrivalNanos;
@@ -103,6 +113,16 @@ public final class Neighbour {
     /** Whether the peer's times and paths can be understood. That outlasts a silence. */
     public boolean isKnown() {
         return peerIncarnation != 0 && !mismatched;
+    }
+
+    /** Whether sending to it would be in vain. Silence is counted in hellos sent, so a stall of our own is none. */
+    public boolean isLost() {
+        return mismatched || unanswered > MOST_UNANSWERED;
+    }
+
+    /** Whether its file has other flows than ours. */
+    public boolean hasOtherFlows() {
+        return otherFlows;
     }
 
     public PeerClock clock() {

@@ -3,6 +3,7 @@ package io.tactus.dataplane.vtrs;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tactus.codec.Hello;
+import java.util.List;
 import java.util.Random;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
@@ -13,7 +14,7 @@ class NeighbourTest {
     private static final long MILLI = 1_000_000;
 
     private final Hello hello = new Hello().wrap(new UnsafeBuffer(new byte[Hello.BYTES]), 0);
-    private final Neighbour here = new Neighbour(1, 11, 0);
+    private final Neighbour here = new Neighbour(1, 0, 11, 0);
 
     /** Hellos both ways over a wire of 3 ms, with the far clock this far ahead. */
     private void exchange(Neighbour there, long aheadNanos, long fromNanos, int rounds) {
@@ -30,30 +31,41 @@ class NeighbourTest {
     @ParameterizedTest
     @ValueSource(longs = {0, -7_200_000_000_000L, Long.MAX_VALUE - 300_000_000})
     void findsTheOffsetAndLatencyFromTheQuickestExchange(long aheadNanos) {
-        exchange(new Neighbour(1, 22, aheadNanos), aheadNanos, 0, 10);
+        exchange(new Neighbour(1, 0, 22, aheadNanos), aheadNanos, 0, 10);
         assertThat(here.latencyNanos()).hasValue(3 * MILLI);
         assertThat(here.clock().toLocal(1000 * MILLI + aheadNanos)).isEqualTo(1000 * MILLI);
     }
 
     @Test
     void stepsToTheClockOfAPeerThatHasRestarted() {
-        exchange(new Neighbour(1, 22, 0), 0, 0, 10);
+        exchange(new Neighbour(1, 0, 22, 0), 0, 0, 10);
         assertThat(here.clock().toLocal(1000 * MILLI)).isEqualTo(1000 * MILLI);
-        exchange(new Neighbour(1, 33, 0), -5000 * MILLI, 2000 * MILLI, 1);
+        exchange(new Neighbour(1, 0, 33, 0), -5000 * MILLI, 2000 * MILLI, 1);
         assertThat(here.clock().toLocal(-2900 * MILLI)).isEqualTo(2100 * MILLI);
     }
 
     @Test
     void isUpWhileHellosCome() {
         assertThat(here.state(0)).isEqualTo(Neighbour.State.DOWN);
-        exchange(new Neighbour(1, 22, 0), 0, 0, 1);
+        exchange(new Neighbour(1, 0, 22, 0), 0, 0, 1);
         assertThat(here.state(500 * MILLI)).isEqualTo(Neighbour.State.UP);
         assertThat(here.state(520 * MILLI)).isEqualTo(Neighbour.State.DOWN);
     }
 
     @Test
+    void givesUpAfterTwentyUnansweredHellosAndResumesAtTheFirstHeard() {
+        for (int i = 0; i < 21; i++) {
+            assertThat(here.isLost()).isFalse();
+            here.write(hello, i * 100L * MILLI);
+        }
+        assertThat(here.isLost()).isTrue();
+        exchange(new Neighbour(1, 5, 22, 0), 0, 3000 * MILLI, 1);
+        assertThat(List.of(here.isLost(), here.isKnown(), here.hasOtherFlows())).containsExactly(false, true, true);
+    }
+
+    @Test
     void doesNotTrustAPeerWithAnotherTopology() {
-        exchange(new Neighbour(2, 22, 0), 0, 0, 1);
+        exchange(new Neighbour(2, 0, 22, 0), 0, 0, 1);
         assertThat(here.state(20 * MILLI)).isEqualTo(Neighbour.State.MISMATCHED);
         assertThat(here.isKnown()).isFalse();
     }

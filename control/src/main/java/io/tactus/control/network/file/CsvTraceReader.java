@@ -147,7 +147,8 @@ final class CsvTraceReader {
         }
         problems.error(
                 place(COLUMNS.get(column)),
-                Problems.quote(text) + " is not a plain whole number from " + least + " to " + most);
+                Problems.quote(text) + " is not a plain whole number from " + least + " to " + most
+                        + (column == 0 ? "; times count from the start of the run" : ""));
         return -1;
     }
 

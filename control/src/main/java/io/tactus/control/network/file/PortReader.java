@@ -120,9 +120,15 @@ final class PortReader {
     void check(Topology topology, boolean linksAreSound) {
         soundPorts.forEach((ref, section) -> {
             switch (topology.port(ref).attachment()) {
-                case PortSpec.Listener(var _, PortRef to) -> {
+                case PortSpec.Listener(HostPort listen, PortRef to) -> {
                     if (soundPorts.containsKey(to) && !(topology.port(to).attachment() instanceof PortSpec.Target)) {
                         section.at("to").error(topology.name(to) + " is not a proxy port with a \"target\"");
+                    } else if (to.node() == ref.node()
+                            && topology.port(to).attachment() instanceof PortSpec.Target(var target)
+                            && listen.covers(target)) {
+                        section.at("listen")
+                                .error("is also the target of " + topology.name(to)
+                                        + ", so each datagram would go round for ever");
                     } else if (linksAreSound && topology.path(ref, to).isEmpty()) {
                         section.at("to").error("no path of links leads to " + topology.name(to));
                     }

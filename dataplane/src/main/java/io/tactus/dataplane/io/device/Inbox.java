@@ -22,11 +22,12 @@ public final class Inbox {
         this.receiver = receiver;
     }
 
-    /** Says who sent the packets that follow. */
-    public void from(Endpoint peer) {
-        if (!batch.peer().equals(peer)) {
+    /** Says who sent the packets that follow, and to which of our addresses. */
+    public void from(Endpoint peer, Endpoint local) {
+        if (!batch.peer().equals(peer) || !batch.local().equals(local)) {
             flush();
             batch.peer().set(peer);
+            batch.local().set(local);
         }
     }
 
@@ -52,7 +53,12 @@ public final class Inbox {
 
     /** Counts something that could not be made into packets. */
     public void malformed() {
-        ledger.refuse(Verdict.MALFORMED);
+        ledger.refuse(Verdict.MALFORMED, 1);
+    }
+
+    /** Counts what the kernel dropped because it was not read in time. */
+    public void overflowed(long packets) {
+        ledger.refuse(Verdict.SOCKET_FULL, packets);
     }
 
     public void flush() {

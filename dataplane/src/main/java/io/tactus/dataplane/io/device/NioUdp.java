@@ -32,6 +32,7 @@ final class NioUdp implements UdpDevice {
     private final UnsafeBuffer scratchView;
 
     private @Nullable SocketAddress sourceAddress;
+    private final Endpoint unknown = new Endpoint();
     private Endpoint source = new Endpoint();
     private final Endpoint destination = new Endpoint();
     private InetSocketAddress destinationAddress = Addresses.toSocketAddress(destination);
@@ -57,7 +58,7 @@ final class NioUdp implements UdpDevice {
                 sourceAddress = from;
                 source = Addresses.toEndpoint((InetSocketAddress) from);
             }
-            inbox.from(source);
+            inbox.from(source, unknown);
             inbox.add(scratchView, 0, scratch.position(), System.nanoTime());
         }
     }

@@ -62,6 +62,7 @@ final class Libc {
         CONNECT,
         GETSOCKNAME,
         SETSOCKOPT,
+        GETSOCKOPT,
         RECVMMSG,
         SENDMMSG,
         PRCTL,

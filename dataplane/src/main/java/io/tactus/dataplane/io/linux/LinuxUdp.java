@@ -22,6 +22,11 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
     private static final int SO_RCVBUF = 8;
     private static final int SO_SNDBUFFORCE = 32;
     private static final int SO_RCVBUFFORCE = 33;
+    private static final int SO_MEMINFO = 55;
+
+    /** Nine words, of which the last counts drops. */
+    private static final int MEMINFO_BYTES = 36;
+
     private static final int BUFFER_BYTES = 4 << 20;
 
     final boolean ipv6;
@@ -33,6 +38,7 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
     private final Libc libc;
     private final UdpReceiver receiver;
     private final UdpSender sender;
+    private int drops;
 
     private LinuxUdp(Libc libc, boolean ipv6, boolean connected, UdpReceiver receiver, UdpSender sender)
             throws IOException {
@@ -58,6 +64,9 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
     static LinuxUdp open(Libc libc, Libc.Function attach, Endpoint address, UdpReceiver receiver, UdpSender sender)
             throws IOException {
         LinuxUdp socket = new LinuxUdp(libc, address.ipv6, attach == Libc.Function.CONNECT, receiver, sender);
+        if (!address.hasAddress()) {
+            set(libc, socket.fd, PacketInfo.level(address.ipv6), PacketInfo.option(address.ipv6), 1);
+        }
         UnsafeBuffer name = libc.arguments();
         int nameBytes = SocketAddresses.write(name, 0, address, address.ipv6);
         int result = libc.call(attach, socket.fd, name.addressOffset(), nameBytes);
@@ -93,7 +102,26 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
 
     @Override
     public void read(Inbox inbox) {
-        receiver.receive(fd, inbox);
+        if (receiver.receive(fd, inbox)) {
+            countDrops(inbox);
+        }
+    }
+
+    private void countDrops(Inbox inbox) {
+        UnsafeBuffer info = libc.arguments();
+        info.putInt(MEMINFO_BYTES, MEMINFO_BYTES);
+        if (libc.call(
+                        Libc.Function.GETSOCKOPT,
+                        fd,
+                        SOL_SOCKET,
+                        SO_MEMINFO,
+                        info.addressOffset(),
+                        info.addressOffset() + MEMINFO_BYTES)
+                == 0) {
+            int total = info.getInt(MEMINFO_BYTES - Integer.BYTES);
+            inbox.overflowed(Integer.toUnsignedLong(total - drops));
+            drops = total;
+        }
     }
 
     @Override

@@ -10,7 +10,7 @@ final class Messages {
     /** The length of a {@code cmsghdr}: its length (8 bytes), level (4) and type (4). Its data follows. */
     static final int CONTROL_HEADER_BYTES = 16;
 
-    static final int CONTROL_BYTES = 80;
+    static final int CONTROL_BYTES = 128;
 
     private static final int HEADER_BYTES = 64;
     private static final int NAME = 0;
@@ -36,6 +36,14 @@ final class Messages {
             memory.putLong(i * HEADER_BYTES + IOV_COUNT, 1);
             memory.putLong(i * HEADER_BYTES + CONTROL, memory.addressOffset() + controlAt(i));
         }
+    }
+
+    /** Writes the header of a control message with this much data, and returns the room that the two take. */
+    static int writeControlHeader(UnsafeBuffer memory, int at, int level, int type, int dataBytes) {
+        memory.putLong(at, CONTROL_HEADER_BYTES + dataBytes);
+        memory.putInt(at + 8, level);
+        memory.putInt(at + 12, type);
+        return (CONTROL_HEADER_BYTES + dataBytes + 7) & ~7;
     }
 
     /** The pointer to pass for the messages from this one on. */

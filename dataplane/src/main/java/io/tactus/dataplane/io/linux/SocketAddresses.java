@@ -21,10 +21,21 @@ final class SocketAddresses {
             into.set(false, 0, Integer.toUnsignedLong(buffer.getInt(at + 4, BIG_ENDIAN)), port, 0);
             return;
         }
-        long high = buffer.getLong(at + 8, BIG_ENDIAN);
-        long low = buffer.getLong(at + 16, BIG_ENDIAN);
+        readIpv6(buffer, at + 8, port, buffer.getInt(at + 24), into);
+    }
+
+    /** Reads an {@code in6_addr}. */
+    static void readIpv6(DirectBuffer buffer, int at, int port, int scope, Endpoint into) {
+        long high = buffer.getLong(at, BIG_ENDIAN);
+        long low = buffer.getLong(at + 8, BIG_ENDIAN);
         boolean mapped = high == 0 && low >>> 32 == MAPPED >>> 32;
-        into.set(!mapped, high, mapped ? low ^ MAPPED : low, port, buffer.getInt(at + 24));
+        into.set(!mapped, high, mapped ? low ^ MAPPED : low, port, scope);
+    }
+
+    /** Writes an {@code in6_addr}. */
+    static void writeIpv6(MutableDirectBuffer buffer, int at, Endpoint endpoint) {
+        buffer.putLong(at, endpoint.high, BIG_ENDIAN);
+        buffer.putLong(at + 8, endpoint.ipv6 ? endpoint.low : endpoint.low | MAPPED, BIG_ENDIAN);
     }
 
     /** Writes the address for a socket of either family, and returns its length. */
@@ -37,8 +48,7 @@ final class SocketAddresses {
         }
         buffer.putShort(at, (short) Libc.AF_INET6);
         buffer.putInt(at + 4, 0);
-        buffer.putLong(at + 8, endpoint.high, BIG_ENDIAN);
-        buffer.putLong(at + 16, endpoint.ipv6 ? endpoint.low : endpoint.low | MAPPED, BIG_ENDIAN);
+        writeIpv6(buffer, at + 8, endpoint);
         buffer.putInt(at + 24, endpoint.scope);
         return 28;
     }

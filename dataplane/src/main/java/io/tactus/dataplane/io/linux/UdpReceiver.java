@@ -14,6 +14,7 @@ final class UdpReceiver {
     private final Messages messages = new Messages(MESSAGES);
     private final UnsafeBuffer data = Libc.allocate(MESSAGES * SLOT_BYTES);
     private final Endpoint source = new Endpoint();
+    private final Endpoint local = new Endpoint();
     private final Libc libc;
     private final ArrivalClock clock;
 
@@ -26,16 +27,22 @@ final class UdpReceiver {
         }
     }
 
-    /** A failure is ignored: on a UDP socket it is the news of an ICMP error, and reading it clears it. */
-    void receive(int fd, Inbox inbox) {
+    /**
+     * Says whether so much was waiting that the socket may have overflowed. A failure is ignored: on a UDP socket it is the news
+     * of an ICMP error, and reading it clears it.
+     */
+    boolean receive(int fd, Inbox inbox) {
         int count = libc.call(Libc.Function.RECVMMSG, fd, messages.address(0), MESSAGES, 0, 0);
         if (count > 0) {
             clock.read();
         }
+        int totalBytes = 0;
         for (int i = 0; i < count; i++) {
+            totalBytes += messages.receivedBytes(i);
             unpack(i, inbox);
             messages.lengths(i, SocketAddresses.BYTES, Messages.CONTROL_BYTES);
         }
+        return count == MESSAGES || totalBytes >= SLOT_BYTES;
     }
 
     private void unpack(int message, Inbox inbox) {
@@ -43,6 +50,7 @@ final class UdpReceiver {
         int totalBytes = messages.receivedBytes(message);
         int segmentBytes = totalBytes;
         long arrivalNanos = clock.nowNanos();
+        local.set(false, 0, 0, 0, 0);
         int at = messages.controlAt(message);
         int end = at + messages.controlBytes(message);
         for (; at < end; at += ((int) memory.getLong(at) + 7) & ~7) {
@@ -52,10 +60,12 @@ final class UdpReceiver {
                 segmentBytes = memory.getInt(at + Messages.CONTROL_HEADER_BYTES);
             } else if (level == LinuxUdp.SOL_SOCKET && type == LinuxUdp.SO_TIMESTAMPNS) {
                 arrivalNanos = clock.arrivalNanos(memory, at + Messages.CONTROL_HEADER_BYTES);
+            } else {
+                PacketInfo.read(memory, at, local);
             }
         }
         SocketAddresses.read(memory, messages.nameAt(message), source);
-        inbox.from(source);
+        inbox.from(source, local);
         int done = 0;
         do {
             inbox.add(data, message * SLOT_BYTES + done, Math.min(segmentBytes, totalBytes - done), arrivalNanos);

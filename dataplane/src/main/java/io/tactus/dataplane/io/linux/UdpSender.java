@@ -22,12 +22,6 @@ final class UdpSender {
 
     UdpSender(Libc libc) {
         this.libc = libc;
-        for (int i = 0; i < PacketBatch.CAPACITY; i++) {
-            int at = messages.controlAt(i);
-            messages.memory.putLong(at, Messages.CONTROL_HEADER_BYTES + Short.BYTES);
-            messages.memory.putInt(at + 8, LinuxUdp.SOL_UDP);
-            messages.memory.putInt(at + 12, LinuxUdp.UDP_SEGMENT);
-        }
     }
 
     void send(LinuxUdp socket, PacketBatch batch) {
@@ -53,15 +47,24 @@ final class UdpSender {
             int nameBytes = socket.connected
                     ? 0
                     : SocketAddresses.write(messages.memory, messages.nameAt(count), batch.peer(), socket.ipv6);
-            messages.memory.putShort(messages.controlAt(count) + Messages.CONTROL_HEADER_BYTES, (short)
-                    batch.get(next).wireBytes());
-            messages.lengths(count, nameBytes, end - next > 1 ? Messages.CONTROL_HEADER_BYTES + Long.BYTES : 0);
+            int at = messages.controlAt(count);
+            int controlBytes =
+                    end - next > 1 ? writeSegmentSize(at, batch.get(next).wireBytes()) : 0;
+            if (!socket.connected && batch.local().hasAddress()) {
+                controlBytes += PacketInfo.write(messages.memory, at + controlBytes, batch.local(), socket.ipv6);
+            }
+            messages.lengths(count, nameBytes, controlBytes);
             messages.data(count, data.addressOffset() + start, used - start);
             firstPacket[count++] = next;
             next = end;
         }
         firstPacket[count] = next;
         return count;
+    }
+
+    private int writeSegmentSize(int at, int segmentBytes) {
+        messages.memory.putShort(at + Messages.CONTROL_HEADER_BYTES, (short) segmentBytes);
+        return Messages.writeControlHeader(messages.memory, at, LinuxUdp.SOL_UDP, LinuxUdp.UDP_SEGMENT, Short.BYTES);
     }
 
     /** A bundle is datagrams of one size, and perhaps a shorter one to end it. */
