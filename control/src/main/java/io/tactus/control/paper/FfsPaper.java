@@ -136,7 +136,9 @@ final class FfsPaper {
                         "The paper gives neither the parameters of its Markov-modulated Poisson process nor the length of a run. Each of our flows is"
                                 + " on for half the time, for 10 packets on average, and each run is "
                                 + Units.showTime(durationNanos) + ". The mean is over time and"
-                                + " all 256 crosspoints. \"About constant\" means within a quarter, and \"tight\" or \"near\" three quarters of the bound or more."),
+                                + " all 256 crosspoints. \"About constant\" means within a quarter, and \"tight\" or \"near\" three quarters of the bound or more.",
+                        "To fill a crosspoint, its input must run late and then early just as its output does the reverse, with full-size packets each"
+                                + " time. Random traffic seldom does all that at once."),
                 List.of(
                         chart("Figure 2a: uniform traffic", "load", "occupancy (Lm)", most, mean, level("bound", 4)),
                         chart(
@@ -173,7 +175,10 @@ final class FfsPaper {
                         leadByW.trend("w from 0.9 to 1: greatest", -2, -1, false),
                         lagByW.trend("w from 0 to 0.9: least", 0, -2, false),
                         lagByW.trend("w from 0.9 to 1: least", -2, -1, true)),
-                List.of(),
+                List.of(
+                        "The greatest lead is that of a full-size packet which meets an empty switch. Among this many packets one does at any load, so"
+                                + " ours has no room to rise; a short run would show a rise. The lag comes from packets that wait for each other, so"
+                                + " ours deepens with the load. How much depends on how bursty the sources are, which the paper does not say."),
                 List.of(
                         chart(
                                 "Figure 3a: uniform traffic",

@@ -2,6 +2,8 @@ package io.tactus.control.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.tactus.control.paper.Effort;
+import io.tactus.control.paper.Paper;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
@@ -64,6 +66,20 @@ class PaperCommandTest {
                         .get("ours")
                         .asString())
                 .matches("0.00% 0.00% [6-9].*");
+    }
+
+    @Test
+    void ffsKeepsBothTheoremsAndOnlyItsFlowPhaseProtectsTheModestFlow() {
+        // Shorter than the command allows: sixteen ports carry 2.6 million packets a second.
+        List<JsonNode> found = Paper.FFS
+                .reproduce(new Effort(false, 30_000_000L, 1, _ -> {}))
+                .json()
+                .get("experiments")
+                .valueStream()
+                .toList();
+        found.subList(0, 2)
+                .forEach(figure -> assertThat(claims(figure, "Theorem.*")).allMatch(PaperCommandTest::agrees));
+        assertThat(claims(found.get(2), "w = 0.5.*")).hasSize(4).allMatch(PaperCommandTest::agrees);
     }
 
     @Test
