@@ -45,7 +45,14 @@ public final class Substitution {
                 })
                 .toList();
         return Admission.plan(
-                new Network(network.file(), network.overheadBytes(), topology, flows, network.traffic(), List.of()),
+                new Network(
+                        network.file(),
+                        network.name(),
+                        network.overheadBytes(),
+                        topology,
+                        flows,
+                        network.traffic(),
+                        List.of()),
                 plan.timing());
     }
 }

@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNull;
 import io.tactus.control.admission.Timing;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.file.NetworkFile;
+import io.tactus.control.run.LiveNetwork;
+import io.tactus.control.run.Wiring;
 import java.io.IOException;
 import java.io.InputStream;
 import java.util.List;
@@ -34,7 +36,11 @@ final class DemoCommand implements Callable<Integer> {
                         "Voice and video cross west > core1 > core2 > east, while best effort floods the core. Ctrl-C stops.");
         List<Integer> nodes =
                 IntStream.range(0, network.topology().nodes().size()).boxed().toList();
-        run.execute(output.plan(network, Timing.LIVE), nodes, true, new LiveTable(output), output);
+        run.execute(
+                new LiveNetwork(output.plan(network, Timing.LIVE), nodes, Wiring.FILE),
+                () -> true,
+                new LiveTable(output),
+                output);
         return 0;
     }
 }

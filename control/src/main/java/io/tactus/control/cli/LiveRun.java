@@ -1,18 +1,15 @@
 package io.tactus.control.cli;
 
-import static java.util.stream.Collectors.joining;
-
-import io.tactus.control.admission.Plan;
 import io.tactus.control.report.Results;
 import io.tactus.control.run.LiveNetwork;
 import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.pace.Rates;
 import java.io.IOException;
-import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -27,23 +24,13 @@ final class LiveRun {
             description = "Stop after this long, such as 10s. By default it runs until Ctrl-C or SIGTERM.")
     private long durationNanos = Rates.CEILING;
 
-    void execute(Plan plan, List<Integer> nodes, boolean traffic, @Nullable LiveTable table, Output output)
+    void execute(LiveNetwork network, BooleanSupplier traffic, @Nullable LiveTable table, Output output)
             throws IOException {
         CompletableFuture<Boolean> stop = StopSignal.listen();
-        try (LiveNetwork network = new LiveNetwork(plan, nodes)) {
+        try (network) {
             network.open();
-            output.err()
-                    .println("ready: "
-                            + nodes.stream()
-                                    .map(node -> plan.network()
-                                            .topology()
-                                            .nodes()
-                                            .get(node)
-                                            .name())
-                                    .collect(joining(", ")));
-            if (traffic) {
-                network.startTraffic();
-            }
+            output.err().println("ready: " + String.join(", ", network.names()));
+            network.supervise(traffic);
             CompletableFuture<?> ended = CompletableFuture.anyOf(stop, network.failure());
             long endNanos = PacketLoop.nowNanos() + durationNanos;
             while (!awaitEnd(ended, endNanos)) {

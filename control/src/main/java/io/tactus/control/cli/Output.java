@@ -33,6 +33,13 @@ final class Output {
     @Option(names = "--json", description = "Print JSON in place of tables.")
     private boolean json;
 
+    Output() {}
+
+    /** For a command that has no {@code --json}. */
+    Output(CommandSpec command) {
+        this.command = command;
+    }
+
     PrintWriter out() {
         return command.commandLine().getOut();
     }

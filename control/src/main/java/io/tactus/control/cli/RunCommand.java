@@ -1,24 +1,22 @@
 package io.tactus.control.cli;
 
-import static java.util.Objects.requireNonNull;
-import static java.util.stream.Collectors.joining;
-
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
-import io.tactus.control.network.Hop;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.NodeSpec;
-import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.Topology;
-import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.network.file.NetworkFile;
-import io.tactus.dataplane.schedule.Discipline;
+import io.tactus.control.run.LiveNetwork;
+import io.tactus.control.run.LiveRules;
+import io.tactus.control.run.Wiring;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -36,6 +34,15 @@ final class RunCommand implements Callable<Integer> {
     @Option(names = "--no-traffic", description = "Leave the file's sources off.")
     private boolean noTraffic;
 
+    @Option(names = "--compose", description = "Find links at the names that `tactus compose` gives them.")
+    private boolean compose;
+
+    @Option(
+            names = "--lab",
+            hidden = true,
+            description = "Find links where `tactus lab` puts them, and run the sources while this file exists.")
+    private @Nullable Path trafficGate;
+
     @Mixin
     private LiveRun run;
 
@@ -46,27 +53,18 @@ final class RunCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Network network = NetworkFile.read(file);
         List<Integer> nodes = select(network.topology());
-        refuseSimulatedOnly(network.topology());
+        LiveRules.check(network, nodes);
         Plan plan = output.plan(network, Timing.LIVE);
         if (output.reportRefusals(plan)) {
             return Tactus.FAILED;
         }
-        run.execute(plan, nodes, !noTraffic, null, output);
+        Wiring wiring = trafficGate != null ? Wiring.LAB : compose ? Wiring.COMPOSE : Wiring.FILE;
+        run.execute(
+                new LiveNetwork(plan, nodes, wiring),
+                () -> !noTraffic && (trafficGate == null || Files.exists(trafficGate)),
+                null,
+                output);
         return 0;
-    }
-
-    private static void refuseSimulatedOnly(Topology topology) {
-        String problems = topology.hops().stream()
-                .map(Hop::scheduler)
-                .filter(scheduler -> scheduler.discipline().has(Discipline.Trait.IDLES))
-                .map(scheduler -> requireNonNull(scheduler.place())
-                        .say(scheduler.discipline().label()
-                                + " can idle and starve flows, so it runs only under `tactus sim`"))
-                .distinct()
-                .collect(joining("\n"));
-        if (!problems.isEmpty()) {
-            throw new BadFileException(problems);
-        }
     }
 
     private List<Integer> select(Topology topology) {
@@ -76,22 +74,9 @@ final class RunCommand implements Callable<Integer> {
                 throw output.badUsage(file + " has no node '" + name + "'; it has " + String.join(", ", all));
             }
         }
-        List<Integer> nodes = IntStream.range(0, all.size())
+        return IntStream.range(0, all.size())
                 .filter(node -> names.isEmpty() || names.contains(all.get(node)))
                 .boxed()
                 .toList();
-        List<String> tuns = nodes.stream()
-                .map(topology.nodes()::get)
-                .flatMap(node -> node.ports().stream()
-                        .filter(port -> port.attachment() instanceof PortSpec.Tun)
-                        .map(port -> node.name() + "." + port.name()))
-                .toList();
-        if (tuns.size() > 1) {
-            throw new BadFileException(file + ": " + tuns.get(0) + " and " + tuns.get(1)
-                    + " are both tun ports, and on one host the kernel would pass"
-                    + " packets between them directly. Give each its own node, and run that with --node in a network namespace,"
-                    + " container or host of its own; or use proxy ports");
-        }
-        return nodes;
     }
 }

@@ -9,6 +9,7 @@ import java.io.FileOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.io.PrintWriter;
+import java.security.Security;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -19,7 +20,16 @@ import picocli.CommandLine.Command;
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Tactus.Version.class,
-        subcommands = {DemoCommand.class, CheckCommand.class, RunCommand.class, SimCommand.class, PaperCommand.class})
+        subcommands = {
+            DemoCommand.class,
+            CheckCommand.class,
+            RunCommand.class,
+            SimCommand.class,
+            PaperCommand.class,
+            LabCommand.class,
+            ComposeCommand.class,
+            HealthCommand.class
+        })
 public final class Tactus {
     static final int FAILED = 1;
     static final int BAD_INPUT = 2;
@@ -27,6 +37,9 @@ public final class Tactus {
     private Tactus() {}
 
     public static void main(String[] args) {
+        // By default the JDK would remember a peer's address for 30 s, and its absence for 10.
+        Security.setProperty("networkaddress.cache.ttl", "1");
+        Security.setProperty("networkaddress.cache.negative.ttl", "0");
         // Names in files are Unicode, whatever the locale of a container says.
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
         PrintWriter out = new PrintWriter(new FileOutputStream(FileDescriptor.out), false, UTF_8);

@@ -33,6 +33,11 @@ public record HostPort(String host, int port) {
         return new HostPort(host, port);
     }
 
+    /** Whether the host is an address, which needs no lookup. */
+    public boolean isLiteral() {
+        return NetUtil.createByteArrayFromIpAddressString(host) != null;
+    }
+
     public boolean isIpv6() {
         return host.contains(":");
     }

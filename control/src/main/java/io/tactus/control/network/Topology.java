@@ -96,6 +96,11 @@ public final class Topology {
         return linksOf(node).stream().filter(hop -> hop.peer() == peer).findFirst();
     }
 
+    /** The index in the file of an egress's link. Links come after all the ports among the hops, two for each. */
+    public int linkIndex(Hop link) {
+        return links.size() - 1 - (hops.size() - 1 - link.id()) / 2;
+    }
+
     /** The same link's egress at its other end. */
     public Hop reverse(Hop link) {
         boolean first = requireNonNull(link.link()).ends().getFirst() == link.node();

@@ -21,6 +21,8 @@ public final class ResultTables {
     public static final String NONE = "-";
     public static final String BEST_EFFORT = "(best effort)";
 
+    public static final String UNPROVED = "* Rests on an error term that has only been observed, not proved.";
+
     private ResultTables() {}
 
     /** A row for each flow and for best effort. Rates are taken since {@code before}, or over the whole run. */
@@ -81,7 +83,7 @@ public final class ResultTables {
     public static Optional<String> footnote(Plan plan) {
         return plan.flows().stream()
                         .anyMatch(flow -> flow.bound() != null && !flow.bound().proved())
-                ? Optional.of("* Rests on an error term that has only been observed, not proved.")
+                ? Optional.of(UNPROVED)
                 : Optional.empty();
     }
 

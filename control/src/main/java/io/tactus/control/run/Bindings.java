@@ -1,7 +1,6 @@
 package io.tactus.control.run;
 
 import io.tactus.control.network.HostPort;
-import io.tactus.control.network.LinkSpec;
 import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.Topology;
@@ -12,23 +11,9 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
-/** Where ports and links are in the world outside. */
+/** Where ports are in the world outside. */
 final class Bindings {
-    /** Assigned ports stay below the range that Linux gives to clients. */
-    private static final int FIRST_ASSIGNED_PORT = 20_000;
-
-    private static final int ASSIGNED_BASES = 7_000;
-
     private Bindings() {}
-
-    /** A node's end of a link. One that the file leaves out is on loopback, at a port that follows from the file alone. */
-    static HostPort linkAddress(Topology topology, LinkSpec link, int node) {
-        HostPort stated = topology.address(link, node);
-        return stated != null
-                ? stated
-                : new HostPort(
-                        "127.0.0.1", FIRST_ASSIGNED_PORT + Math.floorMod(topology.hash(), ASSIGNED_BASES) + node);
-    }
 
     static PortBinding port(Topology topology, PortRef ref) {
         return switch (topology.port(ref).attachment()) {

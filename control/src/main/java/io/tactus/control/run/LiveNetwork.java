@@ -17,8 +17,10 @@ import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.node.LinkStatus;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.net.InetSocketAddress;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -28,6 +30,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
@@ -44,12 +47,20 @@ public final class LiveNetwork implements AutoCloseable {
     private final NodeConfigs configs;
     private final List<PacketLoop> loops = new ArrayList<>();
     private final Map<Integer, LiveNode> nodes = new LinkedHashMap<>();
-    private final Watcher watcher = new Watcher();
+    private final Chores chores = new Chores("tactus-chores");
+
+    /** A lookup can take seconds, so it has a thread of its own. */
+    private final Chores lookups = new Chores("tactus-lookups");
+
+    private final Wiring wiring;
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
     private long startNanos;
+    private boolean feeding;
+    private boolean finished;
 
     /** Prepares these nodes. Nothing is open until {@link #open}. */
-    public LiveNetwork(Plan plan, List<Integer> local) {
+    public LiveNetwork(Plan plan, List<Integer> local, Wiring wiring) {
+        this.wiring = wiring;
         this.plan = plan;
         topology = plan.network().topology();
         configs = new NodeConfigs(plan, local);
@@ -78,35 +89,41 @@ public final class LiveNetwork implements AutoCloseable {
                 if (peer != null) {
                     entry.getValue().connectLink(link.egress(), peer);
                 } else {
-                    watcher.findPeer(
-                            entry.getValue(),
-                            link,
-                            Bindings.linkAddress(topology, requireNonNull(link.link()), link.peer()));
+                    findPeer(entry.getValue(), link);
                 }
             }
         }
         for (LiveNode node : nodes.values()) {
             node.start();
         }
+        lookups.start();
         awaitLocalLinks();
         for (var entry : nodes.entrySet()) {
             openPorts(entry.getKey(), entry.getValue());
-            watcher.watch(plan, entry.getKey(), entry.getValue());
         }
-        watcher.start();
         startNanos = PacketLoop.nowNanos();
     }
 
     private InetSocketAddress openLink(Hop hop) throws IOException {
         LinkSpec link = requireNonNull(hop.link());
         // With no other process to agree with, any free port will do.
-        boolean anyPort = topology.address(link, hop.node()) == null
+        boolean anyPort = wiring == Wiring.FILE
+                && topology.address(link, hop.node()) == null
                 && nodes.size() == topology.nodes().size();
-        HostPort address = anyPort ? new HostPort("127.0.0.1", 0) : Bindings.linkAddress(topology, link, hop.node());
+        HostPort address = anyPort ? new HostPort("127.0.0.1", 0) : wiring.address(topology, hop);
         try {
             return requireNonNull(nodes.get(hop.node())).openLink(hop.egress(), address.resolve());
         } catch (IOException e) {
             throw new IOException("link " + hop.name() + ": " + e.getMessage(), e);
+        }
+    }
+
+    private void findPeer(LiveNode node, Hop link) throws IOException {
+        HostPort peer = wiring.address(topology, topology.reverse(link));
+        if (peer.isLiteral()) {
+            node.connectLink(link.egress(), peer.resolve());
+        } else {
+            lookups.add(new PeerFinder(node, link, topology.linksOf(link.node()).indexOf(link), peer));
         }
     }
 
@@ -131,11 +148,48 @@ public final class LiveNetwork implements AutoCloseable {
         });
     }
 
-    /** Starts the file's sources at the nodes of this process. */
-    public void startTraffic() throws IOException {
-        long seed = ThreadLocalRandom.current().nextLong();
-        for (var entry : nodes.entrySet()) {
-            entry.getValue().feed(node -> new Sources(plan, configs, Map.of(entry.getKey(), node), seed, _ -> {}));
+    public List<String> names() {
+        return nodes.keySet().stream()
+                .map(node -> topology.nodes().get(node).name())
+                .toList();
+    }
+
+    /** From now on: logs what changes, keeps the heartbeat, and runs the file's sources while they are wanted. */
+    public void supervise(BooleanSupplier trafficWanted) throws IOException {
+        feed(trafficWanted.getAsBoolean());
+        chores.add(() -> feed(trafficWanted.getAsBoolean()));
+        nodes.forEach((index, node) -> chores.add(new Watcher(plan, index, node)));
+        String heartbeat = System.getenv(Heartbeat.VARIABLE);
+        if (heartbeat != null) {
+            chores.add(() -> beat(Path.of(heartbeat)));
+        }
+        chores.start();
+    }
+
+    private synchronized void feed(boolean wanted) throws IOException {
+        if (feeding != (wanted && !finished)) {
+            feeding = !feeding;
+            long seed = ThreadLocalRandom.current().nextLong();
+            boolean on = feeding;
+            for (var entry : nodes.entrySet()) {
+                entry.getValue()
+                        .feed(node -> on
+                                ? new Sources(plan, configs, Map.of(entry.getKey(), node), seed, _ -> {})
+                                : _ -> Duty.IDLE);
+            }
+        }
+    }
+
+    private void beat(Path file) throws IOException {
+        List<Boolean> links = new ArrayList<>();
+        for (int index : nodes.keySet()) {
+            read(index, node -> node.links(PacketLoop.nowNanos()))
+                    .forEach(link -> links.add(link.state() == Neighbour.State.UP));
+        }
+        try {
+            new Heartbeat(PacketLoop.nowNanos(), links).write(file);
+        } catch (IOException _) {
+            // Whoever reads it will find it stale. The node itself is sound.
         }
     }
 
@@ -151,10 +205,12 @@ public final class LiveNetwork implements AutoCloseable {
 
     /** Stops the sources, lets what is on its way arrive, closes all sockets and devices, and returns the results. */
     public Results finish() throws IOException {
-        watcher.close();
-        for (LiveNode node : nodes.values()) {
-            node.feed(_ -> _ -> Duty.IDLE);
+        synchronized (this) {
+            finished = true;
+            feed(false);
         }
+        chores.close();
+        lookups.close();
         long elapsedNanos = PacketLoop.nowNanos() - startNanos;
         // A packet may be in a socket between two nodes when they are asked, so ask twice.
         for (int round = 0; round < 2 && !failure.isDone(); round++) {
@@ -199,7 +255,8 @@ public final class LiveNetwork implements AutoCloseable {
 
     @Override
     public void close() {
-        watcher.close();
+        chores.close();
+        lookups.close();
         loops.forEach(PacketLoop::close);
     }
 }

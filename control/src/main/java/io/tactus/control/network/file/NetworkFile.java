@@ -79,7 +79,7 @@ public final class NetworkFile {
 
     private static Network network(String file, Section root, Problems problems) {
         root.allow("version", "name", "control", "overhead", "nodes", "links", "flows", "traffic");
-        root.get("name", text -> text);
+        String networkName = root.get("name", text -> text).orElse(null);
         root.get("control", text -> HostPort.parse(text, true))
                 .ifPresent(_ -> root.at("control").warn("has no effect: this version has no broker or dashboard"));
         int overheadBytes =
@@ -109,7 +109,7 @@ public final class NetworkFile {
         List<SourceSpec> traffic =
                 readAll(root, "traffic", new TrafficReader(ports, topology, flows, flowIndices, traces)::read);
         warnOfHiddenFlows(flows, traffic, problems);
-        return new Network(file, overheadBytes, topology, flows, traffic, problems.warnings());
+        return new Network(file, networkName, overheadBytes, topology, flows, traffic, problems.warnings());
     }
 
     private static <T> List<T> readAll(Section root, String key, Function<Field, Optional<T>> reader) {

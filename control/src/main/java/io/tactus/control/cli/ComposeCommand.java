@@ -1,0 +1,39 @@
+package io.tactus.control.cli;
+
+import io.tactus.control.admission.Timing;
+import io.tactus.control.lab.ComposeFile;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.file.NetworkFile;
+import io.tactus.control.run.LiveRules;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(name = "compose", description = "Print a Compose file with a container for each node.")
+@SuppressWarnings("NullAway.Init") // Set by picocli.
+final class ComposeCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "FILE", description = "The network file.")
+    private Path file;
+
+    @Option(names = "--no-traffic", description = "Leave the file's sources off.")
+    private boolean noTraffic;
+
+    @Spec
+    private CommandSpec command;
+
+    @Override
+    public Integer call() {
+        Output output = new Output(command);
+        Network network = NetworkFile.read(file);
+        LiveRules.checkEach(network);
+        if (output.reportRefusals(output.plan(network, Timing.LIVE))) {
+            return Tactus.FAILED;
+        }
+        output.out().print(ComposeFile.of(network, file, !noTraffic));
+        return 0;
+    }
+}

@@ -1,0 +1,139 @@
+package io.tactus.control.lab;
+
+import static java.util.stream.Collectors.joining;
+
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.LinkSpec;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.SourceSpec;
+import io.tactus.control.network.Topology;
+import io.tactus.control.run.Wiring;
+import io.tactus.dataplane.classify.Prefix;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tools.jackson.databind.json.JsonMapper;
+
+/** A Compose file with a container for each node and a network for each link. Compose 1.28 and later read it. */
+public final class ComposeFile {
+    private static final String APPLICATION = "app";
+
+    private final StringBuilder text = new StringBuilder();
+    private final Topology topology;
+    private final List<String> services;
+
+    private ComposeFile(Topology topology) {
+        this.topology = topology;
+        services = Slugs.ofNodes(topology, APPLICATION);
+    }
+
+    public static String of(Network network, Path file, boolean traffic) {
+        ComposeFile compose = new ComposeFile(network.topology());
+        // Each file keeps its own path in the containers, so that the network file finds its traces.
+        List<Path> mounts = Stream.concat(
+                        Stream.of(file),
+                        network.traffic().stream()
+                                .flatMap(source -> source instanceof SourceSpec.Replayed replayed
+                                        ? Stream.of(replayed.file())
+                                        : Stream.empty()))
+                .map(path -> path.toAbsolutePath().normalize())
+                .distinct()
+                .toList();
+        compose.line("# From `tactus compose`. TACTUS_IMAGE names the image that docker/build made.");
+        compose.line("services:");
+        for (int node = 0; node < compose.services.size(); node++) {
+            compose.addNode(node, mounts, traffic);
+        }
+        compose.addApplication();
+        compose.addNetworks();
+        return compose.text.toString();
+    }
+
+    private void addNode(int index, List<Path> mounts, boolean traffic) {
+        NodeSpec node = topology.nodes().get(index);
+        line("  " + quote(services.get(index)) + ":");
+        line("    image: \"${TACTUS_IMAGE:-tactus}\"");
+        line("    command: "
+                + Stream.of("run", mounts.getFirst().toString(), "--node=" + node.name(), "--compose", "--no-traffic")
+                        .limit(traffic ? 4 : 5)
+                        .map(ComposeFile::quote)
+                        .collect(joining(", ", "[", "]")));
+        line("    restart: unless-stopped");
+        line("    cap_drop: [ALL]");
+        List<PortSpec.Tun> tuns = node.ports().stream()
+                .flatMap(port -> port.attachment() instanceof PortSpec.Tun tun ? Stream.of(tun) : Stream.empty())
+                .toList();
+        if (!tuns.isEmpty()) {
+            line("    user: \"0\"  # Docker gives an added capability to root alone.");
+            line("    cap_add: [NET_ADMIN]");
+            line("    devices: [/dev/net/tun]");
+            if (hasIpv6()) {
+                line("    sysctls: {net.ipv6.conf.all.disable_ipv6: 0, net.ipv6.conf.default.disable_ipv6: 0}");
+            }
+        }
+        line("    volumes:");
+        mounts.forEach(path -> line(
+                "      - {type: bind, source: %1$s, target: %1$s, read_only: true}".formatted(quote(path.toString()))));
+        line("    networks:");
+        if (node.ports().size() > tuns.size() || topology.linksOf(index).isEmpty()) {
+            line("      default: {}");
+        }
+        for (Hop end : topology.linksOf(index)) {
+            line("      link" + topology.linkIndex(end) + ": {aliases: ["
+                    + Wiring.COMPOSE.address(topology, end).host() + "]}");
+        }
+    }
+
+    private boolean hasIpv6() {
+        return topology.nodes().stream()
+                .flatMap(node -> node.ports().stream())
+                .anyMatch(port -> port.attachment() instanceof PortSpec.Tun tun
+                        && tun.subnets().stream().anyMatch(Prefix::ipv6));
+    }
+
+    private void addApplication() {
+        Optional<Trial> trial = Trial.of(topology);
+        int edge = trial.map(Trial::node)
+                .orElseGet(() -> IntStream.range(0, services.size())
+                        .filter(node -> !topology.nodes().get(node).ports().isEmpty())
+                        .findFirst()
+                        .orElse(0));
+        line(
+                "  # An application shares an edge's network, and so its TUN device and its proxy ports. Try: docker compose run --rm app");
+        line("  " + APPLICATION + ":");
+        line("    profiles: [example]");
+        line("    image: \"${APP_IMAGE:-busybox}\"");
+        line("    network_mode: " + quote("service:" + services.get(edge)));
+        line("    command: "
+                + trial.map(ping -> "[ping, \"-c\", \"3\", " + quote(ping.address()) + "]")
+                        .orElse("[sh]"));
+    }
+
+    private void addNetworks() {
+        if (!topology.links().isEmpty()) {
+            line("networks:");
+        }
+        for (int i = 0; i < topology.links().size(); i++) {
+            LinkSpec link = topology.links().get(i);
+            line("  link%s: {internal: true, driver_opts: {com.docker.network.driver.mtu: \"%s\"}}  # %s - %s"
+                    .formatted(
+                            i,
+                            Math.min(link.mtuBytes(), 65_535),
+                            services.get(link.ends().getFirst()),
+                            services.get(link.ends().getLast())));
+        }
+    }
+
+    private void line(String line) {
+        text.append(line).append('\n');
+    }
+
+    /** A JSON string is a YAML one too. Compose would expand a single dollar sign. */
+    private static String quote(String value) {
+        return new JsonMapper().writeValueAsString(value.replace("$", "$$"));
+    }
+}

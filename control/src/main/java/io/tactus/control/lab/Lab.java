@@ -1,0 +1,200 @@
+package io.tactus.control.lab;
+
+import io.tactus.control.run.Heartbeat;
+import io.tactus.dataplane.io.PacketLoop;
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.AccessDeniedException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tools.jackson.core.JacksonException;
+import tools.jackson.databind.json.JsonMapper;
+
+/** A lab that is up, or partly so. Its folder holds the manifest, and each node's log, heartbeat and report. */
+public final class Lab {
+    /** A reboot clears it, as it does the namespaces. */
+    private static final Path LABS = Path.of("/run/tactus");
+
+    private static final String MANIFEST = "manifest.json";
+    private static final JsonMapper JSON = new JsonMapper();
+    private static final Duration POLL = Duration.ofMillis(50);
+    private static final Duration LONGEST_STOP = Duration.ofSeconds(10);
+
+    private final Path folder;
+    private final Manifest manifest;
+
+    private Lab(Path folder, Manifest manifest) {
+        this.folder = folder;
+        this.manifest = manifest;
+    }
+
+    /** Claims the lab's name, and makes its folder. */
+    static Lab create(Manifest manifest) throws IOException {
+        Lab lab = new Lab(LABS.resolve(Manifest.id(manifest.name())), manifest);
+        try (FileChannel lock = FileChannel.open(
+                Files.createDirectories(LABS).resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
+            lock.lock();
+            Lab other =
+                    find(Path.of(manifest.file())).or(() -> read(lab.folder)).orElse(null);
+            if (other != null) {
+                throw new IOException(
+                        "this lab is up already. `tactus lab down " + other.manifest.file() + "` stops it");
+            }
+            for (Manifest.Host node : manifest.nodes()) {
+                if (Ip.exists(node.namespace())) {
+                    throw new IOException("the network namespace " + node.namespace()
+                            + " exists, and is not this lab's. Give the network another \"name\"");
+                }
+            }
+            Files.writeString(Files.createDirectories(lab.folder).resolve(MANIFEST), JSON.writeValueAsString(manifest));
+            return lab;
+        } catch (AccessDeniedException e) {
+            throw new IOException(
+                    "a lab needs root, for its network namespaces. Use sudo; or `tactus run`, whose proxy ports need none",
+                    e);
+        }
+    }
+
+    /** The lab that was brought up from this file. */
+    public static Optional<Lab> find(Path file) throws IOException {
+        if (!Files.isDirectory(LABS)) {
+            return Optional.empty();
+        }
+        String path = fullPath(file).toString();
+        try (Stream<Path> folders = Files.list(LABS)) {
+            return folders.flatMap(folder -> read(folder).stream())
+                    .filter(lab -> lab.manifest.file().equals(path))
+                    .findFirst();
+        }
+    }
+
+    /** The same for any spelling of it, even once it has been deleted. */
+    static Path fullPath(Path file) throws IOException {
+        Path absolute = file.toAbsolutePath();
+        Path parent = absolute.getParent();
+        return parent != null && Files.exists(parent)
+                ? parent.toRealPath().resolve(absolute.getFileName())
+                : absolute.normalize();
+    }
+
+    private static Optional<Lab> read(Path folder) {
+        try {
+            return Optional.of(
+                    new Lab(folder, JSON.readValue(Files.readString(folder.resolve(MANIFEST)), Manifest.class)));
+        } catch (IOException | JacksonException _) {
+            return Optional.empty();
+        }
+    }
+
+    public Manifest manifest() {
+        return manifest;
+    }
+
+    Path folder() {
+        return folder;
+    }
+
+    /** One of a node's files. */
+    Path file(int node, String kind) {
+        return folder.resolve(
+                manifest.nodes().get(node).namespace().substring(("tactus-" + folder.getFileName() + "-").length())
+                        + "." + kind);
+    }
+
+    /** The nodes' sources run while this file exists. */
+    Path trafficGate() {
+        return folder.resolve("traffic");
+    }
+
+    public LabStatus status() {
+        return new LabStatus(
+                manifest,
+                folder,
+                IntStream.range(0, manifest.nodes().size())
+                        .mapToObj(node -> Heartbeat.read(file(node, "heartbeat")))
+                        .toList());
+    }
+
+    /** Cuts or mends a wire, and returns once both its nodes have noticed, or says that they have not. */
+    public boolean setWire(int wire, boolean up) throws IOException {
+        for (int end : manifest.wires().get(wire).ends()) {
+            Ip.run("-n", manifest.nodes().get(end).namespace(), "link", "set", "link" + wire, up ? "up" : "down");
+        }
+        return await(LONGEST_STOP, () -> status().endsHearing(wire) == (up ? 2 : 0));
+    }
+
+    /** Becomes the command, in a node's namespace. It returns only by throwing. */
+    public void exec(int node, int commandWords) throws IOException {
+        Exec.replaceProcess(
+                List.of(
+                        Ip.program(),
+                        "netns",
+                        "exec",
+                        manifest.nodes().get(node).namespace()),
+                commandWords);
+    }
+
+    /** Ends every process in the lab's namespaces, removes all that it is made of, and returns the nodes' reports. */
+    public LabReport down() throws IOException {
+        if (!Files.isWritable(folder)) {
+            throw new IOException("taking a lab down needs root. Use sudo");
+        } else if (Files.deleteIfExists(trafficGate())) {
+            // The sources stop within a quarter of a second, and then their packets need time to arrive.
+            LockSupport.parkNanos(1_000_000_000);
+        }
+        List<ProcessHandle> processes = new ArrayList<>();
+        for (Manifest.Host node : manifest.nodes()) {
+            processes.addAll(Ip.processesIn(node.namespace()));
+        }
+        // This command may have been typed into a shell inside the lab.
+        Stream.iterate(
+                        ProcessHandle.current(),
+                        Objects::nonNull,
+                        process -> process.parent().orElse(null))
+                .forEach(processes::remove);
+        processes.forEach(ProcessHandle::destroy);
+        await(LONGEST_STOP, () -> processes.stream().noneMatch(Lab::isRunning));
+        processes.forEach(ProcessHandle::destroyForcibly);
+        LabReport report = LabReport.of(IntStream.range(0, manifest.nodes().size())
+                .mapToObj(node -> file(node, "json"))
+                .toList());
+        for (Manifest.Host node : manifest.nodes()) {
+            if (Ip.exists(node.namespace())) {
+                Ip.run("netns", "delete", node.namespace());
+            }
+        }
+        try (Stream<Path> files = Files.list(folder)) {
+            for (Path file : files.toList()) {
+                Files.deleteIfExists(file);
+            }
+        }
+        Files.deleteIfExists(folder);
+        return report;
+    }
+
+    /** A process that has ended has no command, though it counts as alive until its parent notices. */
+    private static boolean isRunning(ProcessHandle process) {
+        return process.isAlive() && process.info().command().isPresent();
+    }
+
+    static boolean await(Duration longest, BooleanSupplier condition) {
+        long deadlineNanos = PacketLoop.nowNanos() + longest.toNanos();
+        while (!condition.getAsBoolean()) {
+            if (PacketLoop.nowNanos() - deadlineNanos > 0) {
+                return false;
+            }
+            LockSupport.parkNanos(POLL.toNanos());
+        }
+        return true;
+    }
+}

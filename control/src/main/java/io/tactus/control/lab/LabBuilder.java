@@ -1,0 +1,172 @@
+package io.tactus.control.lab;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.control.network.Network;
+import io.tactus.control.network.file.BadFileException;
+import io.tactus.control.run.Heartbeat;
+import io.tactus.control.run.Wiring;
+import java.io.File;
+import java.io.IOException;
+import java.lang.management.ManagementFactory;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.BooleanSupplier;
+
+/** Brings a lab up, wholly or not at all. */
+public final class LabBuilder {
+    private static final int LOG_LINES_SHOWN = 5;
+
+    private final Lab lab;
+    private final Manifest manifest;
+    private final BooleanSupplier interrupted;
+    private final List<Process> processes = new ArrayList<>();
+
+    private LabBuilder(Lab lab, BooleanSupplier interrupted) {
+        this.lab = lab;
+        this.manifest = lab.manifest();
+        this.interrupted = interrupted;
+    }
+
+    /** Returns when every link is alive. The sources start only then, so that none of their packets meets a dead link. */
+    public static Lab up(Network network, Path file, boolean traffic, BooleanSupplier interrupted) throws IOException {
+        if (network.topology().links().size() > Wiring.MAX_LAB_LINKS) {
+            throw new BadFileException(file + ": a lab has addresses for " + Wiring.MAX_LAB_LINKS + " links at most");
+        }
+        Ip.program();
+        LabBuilder builder = new LabBuilder(Lab.create(Manifest.of(network, Lab.fullPath(file))), interrupted);
+        try {
+            builder.wire();
+            builder.startNodes(traffic);
+            builder.awaitLinks();
+            if (traffic && !network.traffic().isEmpty()) {
+                Files.createFile(builder.lab.trafficGate());
+            }
+            return builder.lab;
+        } catch (IOException | RuntimeException e) {
+            // A node that has only just been started may not be in its namespace yet.
+            builder.processes.forEach(
+                    process -> process.destroyForcibly().onExit().join());
+            builder.lab.down();
+            throw interrupted.getAsBoolean()
+                    ? new IOException("interrupted; the lab is removed", e)
+                    : new IOException(e.getMessage(), e);
+        }
+    }
+
+    private void ip(Object... arguments) throws IOException {
+        checkInterrupted();
+        Ip.run(arguments);
+    }
+
+    private void checkInterrupted() throws IOException {
+        if (interrupted.getAsBoolean()) {
+            throw new IOException("interrupted");
+        }
+    }
+
+    private void wire() throws IOException {
+        for (Manifest.Host node : manifest.nodes()) {
+            ip("netns", "add", node.namespace());
+            ip("-n", node.namespace(), "link", "set", "lo", "up");
+        }
+        for (int i = 0; i < manifest.wires().size(); i++) {
+            Manifest.Wire wire = manifest.wires().get(i);
+            List<String> namespaces = wire.ends().stream()
+                    .map(end -> manifest.nodes().get(end).namespace())
+                    .toList();
+            String device = "link" + i;
+            ip(
+                    "-n",
+                    namespaces.getFirst(),
+                    "link",
+                    "add",
+                    device,
+                    "type",
+                    "veth",
+                    "peer",
+                    "name",
+                    device,
+                    "netns",
+                    namespaces.getLast());
+            for (int side = 0; side < 2; side++) {
+                ip(
+                        "-n",
+                        namespaces.get(side),
+                        "address",
+                        "add",
+                        wire.addresses().get(side) + "/" + Wiring.LAB_PREFIX_LENGTH,
+                        "dev",
+                        device);
+                ip("-n", namespaces.get(side), "link", "set", device, "mtu", Math.min(wire.mtuBytes(), 65_535), "up");
+            }
+        }
+    }
+
+    private void startNodes(boolean traffic) throws IOException {
+        // The lab has a jar of its own, so that a build or an upgrade cannot change it under the nodes.
+        Path jar = Files.copy(
+                Path.of(requireNonNull(System.getProperty("java.class.path"))),
+                lab.folder().resolve("tactus.jar"));
+        for (int index = 0; index < manifest.nodes().size(); index++) {
+            checkInterrupted();
+            Manifest.Host node = manifest.nodes().get(index);
+            // In a session of its own, a node outlives this terminal and its Ctrl-C.
+            List<String> command = new ArrayList<>(List.of(
+                    "setsid",
+                    Ip.program(),
+                    "netns",
+                    "exec",
+                    node.namespace(),
+                    System.getProperty("java.home") + "/bin/java"));
+            command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
+            command.addAll(List.of(
+                    "-jar",
+                    jar.toString(),
+                    "run",
+                    manifest.file(),
+                    "--node=" + node.name(),
+                    "--json",
+                    "--lab=" + lab.trafficGate()));
+            if (!traffic) {
+                command.add("--no-traffic");
+            }
+            ProcessBuilder process = new ProcessBuilder(command)
+                    .directory(lab.folder().toFile())
+                    .redirectInput(new File("/dev/null"))
+                    .redirectOutput(lab.file(index, "json").toFile())
+                    .redirectError(lab.file(index, "log").toFile());
+            process.environment()
+                    .put(Heartbeat.VARIABLE, lab.file(index, "heartbeat").toString());
+            processes.add(process.start());
+        }
+    }
+
+    private void awaitLinks() throws IOException {
+        Duration patience = Duration.ofSeconds(30 + 2L * processes.size());
+        boolean settled = Lab.await(
+                patience,
+                () -> interrupted.getAsBoolean()
+                        || !processes.stream().allMatch(Process::isAlive)
+                        || lab.status().isWhole());
+        checkInterrupted();
+        for (int index = 0; index < processes.size(); index++) {
+            if (!processes.get(index).isAlive()) {
+                List<String> log = new String(Files.readAllBytes(lab.file(index, "log")), UTF_8)
+                        .lines()
+                        .toList();
+                throw new IOException("node " + manifest.nodes().get(index).name()
+                        + " did not start, so the lab is removed. Its log ends:\n"
+                        + String.join("\n", log.subList(Math.max(0, log.size() - LOG_LINES_SHOWN), log.size())));
+            }
+        }
+        if (!settled) {
+            throw new IOException("the lab was not whole after " + patience.toSeconds() + " s, and is removed:\n"
+                    + lab.status().text());
+        }
+    }
+}

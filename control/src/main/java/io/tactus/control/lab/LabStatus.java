@@ -1,0 +1,79 @@
+package io.tactus.control.lab;
+
+import io.tactus.control.report.Json;
+import io.tactus.control.report.Table;
+import io.tactus.control.run.Heartbeat;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Which of a lab's nodes and links are alive, by their heartbeats. */
+public record LabStatus(Manifest manifest, Path folder, List<Optional<Heartbeat>> beats) {
+    public boolean isWhole() {
+        return beats.stream()
+                .allMatch(beat -> beat.isPresent() && !beat.get().links().contains(false));
+    }
+
+    /** How many of a wire's two nodes hear the other. */
+    long endsHearing(int wire) {
+        return manifest.wires().get(wire).ends().stream()
+                .filter(node -> {
+                    int position = (int) manifest.wires().subList(0, wire).stream()
+                            .filter(earlier -> earlier.ends().contains(node))
+                            .count();
+                    return beats.get(node)
+                            .filter(beat -> position < beat.links().size()
+                                    && beat.links().get(position))
+                            .isPresent();
+                })
+                .count();
+    }
+
+    private List<String> namesOf(Manifest.Wire wire) {
+        return wire.ends().stream().map(end -> manifest.nodes().get(end).name()).toList();
+    }
+
+    public String text() {
+        Table nodes = new Table(4, "node", "state", "namespace", "ports");
+        for (int i = 0; i < beats.size(); i++) {
+            Manifest.Host node = manifest.nodes().get(i);
+            nodes.add(
+                    node.name(),
+                    beats.get(i).isPresent() ? "running" : "stopped",
+                    node.namespace(),
+                    String.join("; ", node.ports()));
+        }
+        Table links = new Table(4, "link", "state", "device", "addresses");
+        for (int i = 0; i < manifest.wires().size(); i++) {
+            Manifest.Wire wire = manifest.wires().get(i);
+            links.add(
+                    String.join(" - ", namesOf(wire)),
+                    endsHearing(i) == 2 ? "up" : "down",
+                    "link" + i,
+                    String.join(" - ", wire.addresses()));
+        }
+        return nodes.text() + (links.rows().isEmpty() ? "" : "\n" + links.text()) + "\nThe nodes' logs are in " + folder
+                + "\n";
+    }
+
+    public ObjectNode json() {
+        ObjectNode root = Json.object().put("logs", folder.toString());
+        ArrayNode nodes = root.putArray("nodes");
+        for (int i = 0; i < beats.size(); i++) {
+            Manifest.Host node = manifest.nodes().get(i);
+            nodes.addObject()
+                    .put("name", node.name())
+                    .put("running", beats.get(i).isPresent())
+                    .put("namespace", node.namespace());
+        }
+        ArrayNode links = root.putArray("links");
+        for (int i = 0; i < manifest.wires().size(); i++) {
+            ObjectNode link = links.addObject().put("up", endsHearing(i) == 2).put("device", "link" + i);
+            namesOf(manifest.wires().get(i)).forEach(link.putArray("between")::add);
+            manifest.wires().get(i).addresses().forEach(link.putArray("addresses")::add);
+        }
+        return root;
+    }
+}

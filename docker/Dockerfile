@@ -1,0 +1,10 @@
+# docker/build prepares the context, and runs this.
+ARG BASE=scratch
+FROM ${BASE}
+COPY root/ /
+ENV LC_CTYPE=C.UTF-8 TACTUS_HEARTBEAT=/tmp/tactus.heartbeat
+USER 65532:65532
+HEALTHCHECK --interval=10s --timeout=10s --start-period=20s \
+  CMD ["/opt/tactus/runtime/bin/java", "@/opt/tactus/lib/jvm.options", "-XX:TieredStopAtLevel=1", "-jar", "/opt/tactus/lib/tactus.jar", "health"]
+ENTRYPOINT ["/opt/tactus/runtime/bin/java", "@/opt/tactus/lib/jvm.options", "-jar", "/opt/tactus/lib/tactus.jar"]
+CMD ["demo"]
