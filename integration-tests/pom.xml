@@ -20,6 +20,12 @@
       <groupId>tools.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
     </dependency>
+    <dependency>
+      <groupId>org.testcontainers</groupId>
+      <artifactId>testcontainers</artifactId>
+      <version>2.0.5</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -29,7 +35,15 @@
         <configuration>
           <systemPropertyVariables>
             <tactus.root>${project.basedir}/..</tactus.root>
+            <tactus.version>${project.version}</tactus.version>
+            <tactus.repository>${settings.localRepository}</tactus.repository>
           </systemPropertyVariables>
+          <!-- The tests pull no image, so Testcontainers must not look for its helpers. -->
+          <environmentVariables>
+            <TESTCONTAINERS_RYUK_DISABLED>true</TESTCONTAINERS_RYUK_DISABLED>
+            <TESTCONTAINERS_CHECKS_DISABLE>true</TESTCONTAINERS_CHECKS_DISABLE>
+            <TESTCONTAINERS_HOST_OVERRIDE>127.0.0.1</TESTCONTAINERS_HOST_OVERRIDE>
+          </environmentVariables>
         </configuration>
         <executions>
           <execution>

@@ -14,25 +14,26 @@ public final class Benchmarks {
     private Benchmarks() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        List<String> all = List.of("proxy", "tunnel", "fabric");
+        List<String> all = List.of("proxy", "tunnel", "fabric", "lab");
         List<String> wanted = args.length == 0 ? all : List.of(args);
         if (!all.containsAll(wanted)) {
-            System.err.println("usage: benchmarks/run [proxy] [tunnel] [fabric]");
+            System.err.println("usage: benchmarks/run [proxy] [tunnel] [fabric] [lab]");
             System.exit(2);
-        } else if (wanted.contains("tunnel") && !Namespaces.isPossible()) {
-            System.err.println("The tunnel needs root, for its network namespaces. `benchmarks/run proxy` does not.");
+        } else if ((wanted.contains("tunnel") || wanted.contains("lab")) && !Namespaces.isPossible()) {
+            System.err.println("tunnel and lab need root, for their network namespaces. proxy and fabric do not.");
             System.exit(2);
         }
         boolean met = true;
         for (String name : wanted) {
-            List<Comparison> comparisons = switch (name) {
+            List<? extends Outcome> outcomes = switch (name) {
                 case "proxy" -> List.of(ProxyBenchmark.run());
                 case "tunnel" -> List.of(TunnelBenchmark.run());
+                case "lab" -> LabBenchmark.run();
                 // As many flows in all, and then as many for each pair.
                 default -> List.of(FabricBenchmark.run(512), FabricBenchmark.run(2));
             };
-            for (Comparison comparison : comparisons) {
-                met &= comparison.print();
+            for (Outcome outcome : outcomes) {
+                met &= outcome.print();
             }
         }
         System.exit(met ? 0 : 1);

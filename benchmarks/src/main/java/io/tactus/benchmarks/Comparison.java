@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.Locale;
 
 /** The rounds of one benchmark, for Tactus and for a peer. */
-final class Comparison {
+final class Comparison implements Outcome {
     private static final double MOST_BYTES_PER_PACKET = 1;
 
     private final List<Double> ours = new ArrayList<>();
@@ -35,8 +35,8 @@ final class Comparison {
         theirs.add(figure);
     }
 
-    /** Prints the outcome, and says whether both targets were met. */
-    boolean print() {
+    @Override
+    public boolean print() {
         double ratio = median(ours) / median(theirs);
         double bytesPerPacket = allocatedBytes / packets;
         System.out.println(work);

@@ -3,6 +3,7 @@ package io.tactus.testbed;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
+import java.io.OutputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -13,7 +14,7 @@ import java.util.regex.Pattern;
 
 /** A process whose output is kept. Closing it ends it. */
 public final class Child implements AutoCloseable {
-    private static final Duration PATIENCE = Duration.ofSeconds(90);
+    private static final Duration PATIENCE = Duration.ofMinutes(3);
 
     private final List<String> command;
     private final Process process;
@@ -28,7 +29,6 @@ public final class Child implements AutoCloseable {
                 .redirectOutput(out.toFile())
                 .redirectError(err.toFile())
                 .start();
-        process.getOutputStream().close();
     }
 
     /** Runs a command that must succeed, and returns its standard output. */
@@ -39,6 +39,14 @@ public final class Child implements AutoCloseable {
             }
             return child.out();
         }
+    }
+
+    /** Sends its standard input, and closes that. */
+    public Child input(String text) throws IOException {
+        try (OutputStream in = process.getOutputStream()) {
+            in.write(text.getBytes(UTF_8));
+        }
+        return this;
     }
 
     public long pid() {
@@ -71,6 +79,7 @@ public final class Child implements AutoCloseable {
 
     /** Waits for its exit status. */
     public int await() throws IOException, InterruptedException {
+        process.getOutputStream().close();
         if (!process.waitFor(PATIENCE)) {
             throw failure("did not end");
         }

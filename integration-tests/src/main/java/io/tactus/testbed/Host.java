@@ -33,6 +33,12 @@ public record Host(List<String> prefix) {
                 .toArray());
     }
 
+    /** Runs the checkout's launcher, which must succeed, and returns its standard output. */
+    public String runTactus(Object... arguments) throws IOException, InterruptedException {
+        return run(Stream.concat(Stream.of(root().resolve("tactus")), Stream.of(arguments))
+                .toArray());
+    }
+
     private List<String> words(Object... command) {
         return Stream.concat(prefix.stream(), Stream.of(command).map(String::valueOf))
                 .toList();

@@ -1,7 +1,6 @@
 package io.tactus.it;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import io.tactus.testbed.Child;
 import io.tactus.testbed.Host;
@@ -17,9 +16,7 @@ import tools.jackson.databind.json.JsonMapper;
 class TunnelIT {
     @Test
     void pingAndIperfCrossTheCoreOverIpv4AndIpv6AndAStopLeavesNothingBehind() throws Exception {
-        assumeTrue(
-                Boolean.parseBoolean(System.getenv("TACTUS_REQUIRE_NAMESPACES")) || Namespaces.isPossible(),
-                "network namespaces need root");
+        Needs.root();
         Path file = Host.root().resolve("examples/three-nodes.yaml");
         try (Namespaces chain = Namespaces.chain(3);
                 Child west = chain.host(0).tactus("run", file, "--node", "west");

@@ -149,7 +149,7 @@ public final class Lab {
         if (!Files.isWritable(folder)) {
             throw new IOException("taking a lab down needs root. Use sudo");
         } else if (Files.deleteIfExists(trafficGate())) {
-            // The sources stop within a quarter of a second, and then their packets need time to arrive.
+            // The sources stop within half a second, and then their packets need time to arrive.
             LockSupport.parkNanos(1_000_000_000);
         }
         List<ProcessHandle> processes = new ArrayList<>();

@@ -123,6 +123,11 @@ public final class LabBuilder {
                     "exec",
                     node.namespace(),
                     System.getProperty("java.home") + "/bin/java"));
+            if (manifest.nodes().size() > Runtime.getRuntime().availableProcessors()) {
+                // Every node's optimising compiler would run at once, and keep the packet loops off the processors for
+                // seconds.
+                command.add("-XX:TieredStopAtLevel=1");
+            }
             command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
             command.addAll(List.of(
                     "-jar",

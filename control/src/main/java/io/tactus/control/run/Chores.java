@@ -5,9 +5,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.RejectedExecutionException;
 
-/** Does on a thread of its own, a few times a second, what a packet loop must not. */
+/** Does on a thread of its own, twice a second, what a packet loop must not. */
 final class Chores implements AutoCloseable {
-    private static final long INTERVAL_MILLIS = 250;
+    private static final long INTERVAL_MILLIS = 500;
 
     interface Chore {
         void run() throws IOException;

@@ -1,8 +1,7 @@
 package io.tactus.control.run;
 
-import static java.util.stream.Collectors.joining;
-
 import io.tactus.dataplane.io.PacketLoop;
+import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -22,11 +21,19 @@ public record Heartbeat(long nanos, List<Boolean> links) {
 
     private static final long STALE_NANOS = 3_000_000_000L;
 
-    void write(Path file) throws IOException {
-        Path draft = file.resolveSibling(file.getFileName() + ".new");
-        Files.writeString(
-                draft, nanos + links.stream().map(up -> up ? " up" : " down").collect(joining()));
-        Files.move(draft, file, StandardCopyOption.ATOMIC_MOVE);
+    /** Call it just after the watchers have had their answers. */
+    static void write(Path file, List<Watcher> watchers) {
+        StringBuilder text = new StringBuilder().append(PacketLoop.nowNanos());
+        watchers.forEach(watcher ->
+                watcher.links().forEach(link -> text.append(link.state() == Neighbour.State.UP ? " up" : " down")));
+        try {
+            Files.move(
+                    Files.writeString(file.resolveSibling(file.getFileName() + ".new"), text),
+                    file,
+                    StandardCopyOption.ATOMIC_MOVE);
+        } catch (IOException _) {
+            // Whoever reads it will find it stale. The node itself is sound.
+        }
     }
 
     /** Empty unless the file is there and fresh. */

@@ -17,7 +17,6 @@ import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.node.LinkStatus;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.pace.Duty;
-import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -158,10 +157,13 @@ public final class LiveNetwork implements AutoCloseable {
     public void supervise(BooleanSupplier trafficWanted) throws IOException {
         feed(trafficWanted.getAsBoolean());
         chores.add(() -> feed(trafficWanted.getAsBoolean()));
-        nodes.forEach((index, node) -> chores.add(new Watcher(plan, index, node)));
+        List<Watcher> watchers = nodes.entrySet().stream()
+                .map(entry -> new Watcher(plan, entry.getKey(), entry.getValue()))
+                .toList();
+        watchers.forEach(chores::add);
         String heartbeat = System.getenv(Heartbeat.VARIABLE);
         if (heartbeat != null) {
-            chores.add(() -> beat(Path.of(heartbeat)));
+            chores.add(() -> Heartbeat.write(Path.of(heartbeat), watchers));
         }
         chores.start();
     }
@@ -177,19 +179,6 @@ public final class LiveNetwork implements AutoCloseable {
                                 ? new Sources(plan, configs, Map.of(entry.getKey(), node), seed, _ -> {})
                                 : _ -> Duty.IDLE);
             }
-        }
-    }
-
-    private void beat(Path file) throws IOException {
-        List<Boolean> links = new ArrayList<>();
-        for (int index : nodes.keySet()) {
-            read(index, node -> node.links(PacketLoop.nowNanos()))
-                    .forEach(link -> links.add(link.state() == Neighbour.State.UP));
-        }
-        try {
-            new Heartbeat(PacketLoop.nowNanos(), links).write(file);
-        } catch (IOException _) {
-            // Whoever reads it will find it stale. The node itself is sound.
         }
     }
 

@@ -28,6 +28,7 @@ final class Watcher implements Chores.Chore {
     private final Plan plan;
     private final List<Hop> links;
     private final LiveNode node;
+    private List<LinkStatus> statuses = List.of();
 
     Watcher(Plan plan, int index, LiveNode node) {
         this.plan = plan;
@@ -37,17 +38,25 @@ final class Watcher implements Chores.Chore {
 
     @Override
     public void run() throws IOException {
-        List<LinkStatus> statuses = node.read(live -> live.links(PacketLoop.nowNanos()));
+        record Reading(List<LinkStatus> links, long oversize) {}
+        Reading reading = node.read(live ->
+                new Reading(live.links(PacketLoop.nowNanos()), live.ledger().oversize()));
+        statuses = reading.links;
         for (int i = 0; i < links.size(); i++) {
             report(links.get(i), statuses.get(i));
         }
-        if (node.read(live -> live.ledger().counts()).oversize() > 0 && isNews("oversize", "seen")) {
+        if (reading.oversize > 0 && isNews("oversize", "seen")) {
             String flows = node.read(live -> live.ledger().flowCounts()).stream()
                     .filter(flow -> flow.oversize() > 0)
                     .map(flow -> plan.flows().get(flow.flow()).spec().name())
                     .collect(joining(", "));
             LOG.warn("packets larger than their flow's max-packet go as best effort, first in {}", flows);
         }
+    }
+
+    /** As they were at the last run. */
+    List<LinkStatus> links() {
+        return statuses;
     }
 
     private void report(Hop link, LinkStatus status) {

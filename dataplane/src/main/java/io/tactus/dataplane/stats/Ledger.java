@@ -111,6 +111,11 @@ public final class Ledger {
         return lastDeliveryNanos;
     }
 
+    /** How many packets have been too large for their flow. */
+    public long oversize() {
+        return oversize;
+    }
+
     public PacketObserver observer() {
         return observer;
     }

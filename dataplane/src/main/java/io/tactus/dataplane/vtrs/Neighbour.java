@@ -11,8 +11,8 @@ import java.util.OptionalLong;
  * that is wrong by at most half of it. The quickest of the last few exchanges is the one believed.
  */
 public final class Neighbour {
-    public static final long INTERVAL_NANOS = 100_000_000;
-    public static final long DEAD_NANOS = 5 * INTERVAL_NANOS;
+    public static final long INTERVAL_NANOS = 200_000_000;
+    public static final long DEAD_NANOS = 4 * INTERVAL_NANOS;
 
     /** The interval until the window is full, so that a new link has a good offset soon. */
     private static final long EAGER_INTERVAL_NANOS = 5_000_000;
@@ -21,7 +21,7 @@ public final class Neighbour {
     private static final long SILENT = 0;
 
     /** Two seconds of them. */
-    private static final int MOST_UNANSWERED = 20;
+    private static final int MOST_UNANSWERED = 10;
 
     /** What the hellos say about a link. */
     public enum State {
@@ -73,7 +73,11 @@ public final class Neighbour {
         unanswered++;
         hello.init(topology, flows, incarnation, nowNanos).echo(peerIncarnation, peerSentNanos, heardNanos);
         boolean eager = exchanges < WINDOW && state(nowNanos) == State.UP;
-        nextHelloNanos = nowNanos + (eager ? EAGER_INTERVAL_NANOS : INTERVAL_NANOS);
+        // A node's links share its incarnation, and so a beat: an idle node wakes once for them all.
+        nextHelloNanos = nowNanos
+                + (eager
+                        ? EAGER_INTERVAL_NANOS
+                        : INTERVAL_NANOS - Math.floorMod(nowNanos - incarnation, INTERVAL_NANOS));
     }
 
     /** Takes in a valid hello. */

@@ -48,13 +48,13 @@ class NeighbourTest {
     void isUpWhileHellosCome() {
         assertThat(here.state(0)).isEqualTo(Neighbour.State.DOWN);
         exchange(new Neighbour(1, 0, 22, 0), 0, 0, 1);
-        assertThat(here.state(500 * MILLI)).isEqualTo(Neighbour.State.UP);
-        assertThat(here.state(520 * MILLI)).isEqualTo(Neighbour.State.DOWN);
+        assertThat(here.state(800 * MILLI)).isEqualTo(Neighbour.State.UP);
+        assertThat(here.state(820 * MILLI)).isEqualTo(Neighbour.State.DOWN);
     }
 
     @Test
-    void givesUpAfterTwentyUnansweredHellosAndResumesAtTheFirstHeard() {
-        for (int i = 0; i < 21; i++) {
+    void givesUpAfterTenUnansweredHellosAndResumesAtTheFirstHeard() {
+        for (int i = 0; i < 11; i++) {
             assertThat(here.isLost()).isFalse();
             here.write(hello, i * 100L * MILLI);
         }
