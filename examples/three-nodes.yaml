@@ -2,7 +2,7 @@
 #
 #   west 192.168.0.1 --- 192.168.0.2 core 192.168.1.1 --- 192.168.1.2 east
 #
-# docs/running.md has the commands.
+# Start each with `tactus run examples/three-nodes.yaml --node NAME`.
 version: 1
 nodes:
   west:

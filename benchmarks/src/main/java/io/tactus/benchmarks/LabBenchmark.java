@@ -13,12 +13,15 @@ import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
 import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /** What a user of {@code tactus lab} gets: TCP's share, reserved delay beside it, and the cost of an idle node. */
 final class LabBenchmark {
     private static final int SECONDS = 20;
+    private static final int STEAL = 7;
     private static final String EAST = "10.2.0.1";
 
     private record Figure(String name, double value, String unit, boolean atLeast, double target) implements Outcome {
@@ -42,12 +45,27 @@ final class LabBenchmark {
 
     static List<Outcome> run() throws IOException, InterruptedException {
         Path twoSites = Host.root().resolve("examples/two-sites.yaml");
+        long[] before = processorTicks();
         List<Outcome> figures = new ArrayList<>(voiceBesideTcp(twoSites));
         figures.add(pingBesideTcp(Files.writeString(
                 Benchmarks.file("target/no-delay.yaml"),
                 Files.readString(twoSites).replace(", delay: 2ms", ""))));
         figures.addAll(idle(Host.root().resolve("examples/grid.yaml")));
+        long[] after = processorTicks();
+        double stolenPercent = 100.0
+                * (after[STEAL] - before[STEAL])
+                / (LongStream.of(after).sum() - LongStream.of(before).sum());
+        System.out.printf(
+                Locale.ROOT, "a lab, while the hypervisor took %.1f%% of the processors' time%n", stolenPercent);
         return figures;
+    }
+
+    private static long[] processorTicks() throws IOException {
+        return Stream.of(Files.readAllLines(Path.of("/proc/stat")).getFirst().split(" +", -1))
+                .skip(1)
+                .limit(STEAL + 1)
+                .mapToLong(Long::parseLong)
+                .toArray();
     }
 
     /** A TCP stream that is already running when it returns, and outlasts a measurement. */

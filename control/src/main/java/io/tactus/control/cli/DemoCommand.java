@@ -3,6 +3,7 @@ package io.tactus.control.cli;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.file.NetworkFile;
@@ -36,11 +37,9 @@ final class DemoCommand implements Callable<Integer> {
                         "Voice and video cross west > core1 > core2 > east, while best effort floods the core. Ctrl-C stops.");
         List<Integer> nodes =
                 IntStream.range(0, network.topology().nodes().size()).boxed().toList();
-        run.execute(
-                new LiveNetwork(output.plan(network, Timing.LIVE), nodes, Wiring.FILE),
-                () -> true,
-                new LiveTable(output),
-                output);
+        Plan plan = output.plan(network, Timing.LIVE);
+        LiveNetwork.rehearse(plan, nodes);
+        run.execute(new LiveNetwork(plan, nodes, Wiring.FILE), () -> true, new LiveTable(output), output);
         return 0;
     }
 }

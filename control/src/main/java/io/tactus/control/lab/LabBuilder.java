@@ -124,7 +124,8 @@ public final class LabBuilder {
                     node.namespace(),
                     System.getProperty("java.home") + "/bin/java"));
             if (manifest.nodes().size() > Runtime.getRuntime().availableProcessors()) {
-                // Every node's optimising compiler would run at once, and keep the packet loops off the processors for
+                // The user's own options come later, and win. Every node's optimising compiler would run at once, and
+                // keep the packet loops off the processors for
                 // seconds.
                 command.add("-XX:TieredStopAtLevel=1");
             }

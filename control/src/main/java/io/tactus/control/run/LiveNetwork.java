@@ -30,6 +30,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
 import org.slf4j.Logger;
@@ -38,6 +39,7 @@ import org.slf4j.LoggerFactory;
 /** The nodes that this process runs, with their loops, sockets and sources. */
 public final class LiveNetwork implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LiveNetwork.class);
+    private static final Duration REHEARSAL = Duration.ofMillis(700);
     private static final Duration POLL = Duration.ofMillis(10);
     private static final Duration LONGEST_WAIT = Duration.ofSeconds(1);
 
@@ -75,7 +77,27 @@ public final class LiveNetwork implements AutoCloseable {
 
     /** Opens every socket and device, and starts to forward. It waits for no other process. */
     public void open() throws IOException {
-        LOG.info("I/O path: {}", loops.getFirst().describe());
+        open(LOG::info);
+    }
+
+    /**
+     * Runs a plan for a moment with nobody looking, so that the JVM has loaded and compiled the packet path when it counts. The
+     * plan's ports must be ones that nothing else uses.
+     */
+    public static void rehearse(Plan plan, List<Integer> local) throws IOException {
+        try (LiveNetwork network = new LiveNetwork(plan, local, Wiring.FILE)) {
+            network.open(_ -> {});
+            network.feed(true);
+            LockSupport.parkNanos(REHEARSAL.toNanos());
+            network.results();
+            for (LiveNode node : network.nodes.values()) {
+                node.stop();
+            }
+        }
+    }
+
+    private void open(Consumer<String> log) throws IOException {
+        log.accept("I/O path: " + loops.getFirst().describe());
         Map<Hop, InetSocketAddress> bound = new HashMap<>();
         for (int node : nodes.keySet()) {
             for (Hop link : topology.linksOf(node)) {
@@ -98,7 +120,7 @@ public final class LiveNetwork implements AutoCloseable {
         lookups.start();
         awaitLocalLinks();
         for (var entry : nodes.entrySet()) {
-            openPorts(entry.getKey(), entry.getValue());
+            openPorts(entry.getKey(), entry.getValue(), log);
         }
         startNanos = PacketLoop.nowNanos();
     }
@@ -126,11 +148,11 @@ public final class LiveNetwork implements AutoCloseable {
         }
     }
 
-    private void openPorts(int index, LiveNode node) throws IOException {
+    private void openPorts(int index, LiveNode node, Consumer<String> log) throws IOException {
         for (int port = 0; port < topology.nodes().get(index).ports().size(); port++) {
             PortRef ref = new PortRef(index, port);
             try {
-                LOG.info("port {}: {}", topology.name(ref), node.openPort(port, Bindings.port(topology, ref)));
+                log.accept("port " + topology.name(ref) + ": " + node.openPort(port, Bindings.port(topology, ref)));
             } catch (IOException e) {
                 throw new IOException("port " + topology.name(ref) + ": " + e.getMessage(), e);
             }

@@ -1,6 +1,6 @@
 /**
  * The schedulers, one to a file, each registered in {@link io.tactus.dataplane.schedule.Discipline}. They read no
- * clock and hold no buffer limit: the egress around them has both. Internal.
+ * clock and hold no buffer limit: the egress around them has both. {@code docs/library.md} says what is supported.
  */
 @NullMarked
 package io.tactus.dataplane.schedule;

@@ -66,6 +66,7 @@ final class Libc {
         RECVMMSG,
         SENDMMSG,
         PRCTL,
+        SYSCALL,
         CLOCK_GETTIME,
         IF_NAMETOINDEX
     }

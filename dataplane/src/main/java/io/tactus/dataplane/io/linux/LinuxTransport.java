@@ -11,10 +11,18 @@ import io.tactus.dataplane.io.device.UdpDevice;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Set;
+import org.agrona.concurrent.UnsafeBuffer;
 
 /** The fast transport: epoll, batched system calls and the kernel's offloads. */
 public final class LinuxTransport implements Transport {
     private static final int PR_SET_TIMERSLACK = 29;
+    private static final int SCHED_GETATTR_X86 = 315;
+    private static final int SCHED_GETATTR_ARM = 275;
+    private static final int SCHED_ATTR_BYTES = 48;
+    private static final int POLICY = 4;
+    private static final int RUNTIME = 24;
+    private static final int SCHED_OTHER = 0;
+    private static final long SLICE_NANOS = 100_000;
 
     private final Libc libc = new Libc();
     private final UdpReceiver receiver = new UdpReceiver(libc);
@@ -39,6 +47,35 @@ public final class LinuxTransport implements Transport {
     public void prepareThread() {
         // By default the kernel may wake a thread 50 µs late, to save power.
         libc.call(Libc.Function.PRCTL, PR_SET_TIMERSLACK, 1, 0);
+        shortenTimeSlice();
+    }
+
+    /**
+     * Since Linux 6.12 a thread that asks for a short slice runs sooner when it wakes, and gets no more of the processor in all.
+     * It takes no privilege, and older kernels ignore it. The policy and niceness that the user chose stay as they are.
+     */
+    private void shortenTimeSlice() {
+        boolean arm = "aarch64".equals(System.getProperty("os.arch"));
+        UnsafeBuffer attributes = libc.arguments();
+        if (libc.call(
+                                Libc.Function.SYSCALL,
+                                arm ? SCHED_GETATTR_ARM : SCHED_GETATTR_X86,
+                                0,
+                                attributes.addressOffset(),
+                                SCHED_ATTR_BYTES,
+                                0)
+                        == 0
+                && attributes.getInt(POLICY) == SCHED_OTHER) {
+            attributes.putLong(RUNTIME, SLICE_NANOS);
+            // The call that sets them comes just before the one that gets them.
+            libc.call(
+                    Libc.Function.SYSCALL,
+                    (arm ? SCHED_GETATTR_ARM : SCHED_GETATTR_X86) - 1,
+                    0,
+                    attributes.addressOffset(),
+                    0,
+                    0);
+        }
     }
 
     @Override
