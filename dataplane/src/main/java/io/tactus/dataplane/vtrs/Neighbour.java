@@ -70,9 +70,10 @@ public final class Neighbour {
 
     /** Writes the hello to send now. */
     public void write(Hello hello, long nowNanos) {
-        unanswered++;
         hello.init(topology, flows, incarnation, nowNanos).echo(peerIncarnation, peerSentNanos, heardNanos);
         boolean eager = exchanges < WINDOW && state(nowNanos) == State.UP;
+        // A peer whose own window is full answers only at the usual interval.
+        unanswered += eager ? 0 : 1;
         // A node's links share its incarnation, and so a beat: an idle node wakes once for them all.
         nextHelloNanos = nowNanos
                 + (eager

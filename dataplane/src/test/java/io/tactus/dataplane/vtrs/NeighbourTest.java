@@ -64,6 +64,15 @@ class NeighbourTest {
     }
 
     @Test
+    void theQuickHellosOfANewLinkDoNotCountAsUnanswered() {
+        exchange(new Neighbour(1, 0, 22, 0), 0, 0, 1);
+        for (long nowNanos = 15 * MILLI; nowNanos < 200 * MILLI; nowNanos += here.waitNanos(nowNanos)) {
+            here.write(hello, nowNanos);
+        }
+        assertThat(here.isLost()).isFalse();
+    }
+
+    @Test
     void doesNotTrustAPeerWithAnotherTopology() {
         exchange(new Neighbour(2, 0, 22, 0), 0, 0, 1);
         assertThat(here.state(20 * MILLI)).isEqualTo(Neighbour.State.MISMATCHED);
