@@ -14,13 +14,13 @@ public final class Benchmarks {
     private Benchmarks() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        List<String> all = List.of("proxy", "tunnel", "fabric", "lab");
+        List<String> all = List.of("proxy", "tunnel", "fabric", "lab", "best-effort");
         List<String> wanted = args.length == 0 ? all : List.of(args);
         if (!all.containsAll(wanted)) {
-            System.err.println("usage: benchmarks/run [proxy] [tunnel] [fabric] [lab]");
+            System.err.println("usage: benchmarks/run [proxy] [tunnel] [fabric] [lab] [best-effort]");
             System.exit(2);
-        } else if ((wanted.contains("tunnel") || wanted.contains("lab")) && !Namespaces.isPossible()) {
-            System.err.println("tunnel and lab need root, for their network namespaces. proxy and fabric do not.");
+        } else if (!List.of("proxy", "fabric").containsAll(wanted) && !Namespaces.isPossible()) {
+            System.err.println("All but proxy and fabric need root, for their network namespaces.");
             System.exit(2);
         }
         boolean met = true;
@@ -28,7 +28,8 @@ public final class Benchmarks {
             List<? extends Outcome> outcomes = switch (name) {
                 case "proxy" -> List.of(ProxyBenchmark.run());
                 case "tunnel" -> List.of(TunnelBenchmark.run());
-                case "lab" -> LabBenchmark.run();
+                case "best-effort" -> BestEffortBenchmark.run();
+case "lab" -> LabBenchmark.run();
                 // As many flows in all, and then as many for each pair.
                 default -> List.of(FabricBenchmark.run(512), FabricBenchmark.run(2));
             };

@@ -22,24 +22,7 @@ import tools.jackson.databind.json.JsonMapper;
 final class LabBenchmark {
     private static final int SECONDS = 20;
     private static final int STEAL = 7;
-    private static final String EAST = "10.2.0.1";
-
-    private record Figure(String name, double value, String unit, boolean atLeast, double target) implements Outcome {
-        @Override
-        public boolean print() {
-            boolean met = atLeast ? value >= target : value <= target;
-            System.out.printf(
-                    Locale.ROOT,
-                    "%-48s %8.2f %s  (target %.2f or %s: %s)%n",
-                    name,
-                    value,
-                    unit,
-                    target,
-                    atLeast ? "more" : "less",
-                    met ? "met" : "MISSED");
-            return met;
-        }
-    }
+    static final String EAST = "10.2.0.1";
 
     private LabBenchmark() {}
 
@@ -68,12 +51,12 @@ final class LabBenchmark {
                 .toArray();
     }
 
-    /** A TCP stream that is already running when it returns, and outlasts a measurement. */
-    private static CompletableFuture<JsonNode> load(RunningLab lab) throws InterruptedException {
+    /** An iperf3 test that is already running when this returns. */
+    static CompletableFuture<JsonNode> load(RunningLab lab, Object... options) throws InterruptedException {
         CompletableFuture<JsonNode> end = new CompletableFuture<>();
         Thread.ofPlatform().start(() -> {
             try {
-                end.complete(Iperf.run(lab.host("west"), lab.host("east"), EAST, "--time", SECONDS + 10));
+                end.complete(Iperf.run(lab.host("west"), lab.host("east"), EAST, options));
             } catch (IOException | InterruptedException e) {
                 end.completeExceptionally(e);
             }
@@ -87,7 +70,7 @@ final class LabBenchmark {
                 .readTree(Host.HERE.runTactus("check", file, "--json"))
                 .requiredAt("/flows/0");
         try (RunningLab lab = new RunningLab(file, "--no-traffic")) {
-            CompletableFuture<JsonNode> tcp = load(lab);
+            CompletableFuture<JsonNode> tcp = load(lab, "--time", SECONDS + 10);
             JsonNode irtt = Irtt.run(lab.host("west"), lab.host("east"), EAST, SECONDS);
             // Both ends read one clock, so irtt's one-way delay is true.
             DoubleStream delaysMillis = irtt.required("round_trips")
@@ -113,7 +96,7 @@ final class LabBenchmark {
                             0),
                     new Figure(
                             "their one-way p99, against the promise",
-                            p99(delaysMillis),
+                            Figure.p99(delaysMillis),
                             "ms",
                             false,
                             (voice.required("bound_ns").asDouble()
@@ -124,16 +107,12 @@ final class LabBenchmark {
 
     private static Outcome pingBesideTcp(Path file) throws IOException, InterruptedException {
         try (RunningLab lab = new RunningLab(file, "--no-traffic")) {
-            CompletableFuture<JsonNode> tcp = load(lab);
+            CompletableFuture<JsonNode> tcp = load(lab, "--time", SECONDS + 10);
             String replies = lab.host("west").run("ping", "-i", 0.01, "-w", SECONDS, EAST);
             tcp.join();
             return new Figure(
                     "p99 of a reserved ping, with no emulated delay",
-                    p99(Pattern.compile("time=([\\d.]+)")
-                            .matcher(replies)
-                            .results()
-                            .mapToDouble(time -> Double.parseDouble(time.group(1)))),
-                    "ms",
+                    Figure.p99OfPing(replies), "ms",
                     false,
                     5);
         }
@@ -172,10 +151,5 @@ final class LabBenchmark {
 
     private static long cpuMillis(ProcessHandle process) {
         return process.info().totalCpuDuration().orElseThrow().toMillis();
-    }
-
-    private static double p99(DoubleStream values) {
-        double[] sorted = values.sorted().toArray();
-        return sorted[(int) Math.ceil(0.99 * sorted.length) - 1];
     }
 }

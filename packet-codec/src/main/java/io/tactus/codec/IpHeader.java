@@ -31,6 +31,27 @@ public sealed interface IpHeader permits Ipv4Header, Ipv6Header {
     /** Whether this is a fragment after the first, which has no transport header. */
     boolean isLaterFragment();
 
+    /** Whether this is any fragment, the first included. */
+    boolean isFragment();
+
+    /** What the fragments of one datagram share beside their addresses. */
+    int fragmentId();
+
+    /** Whether a router may cut it into fragments. */
+    boolean mayBeFragmented();
+
+    /** The two bits of explicit congestion notification; zero if its transport takes none. */
+    int ecn();
+
+    /** Sets those bits to "congestion experienced". */
+    void markCongested();
+
+    /** The time to live, or hop limit. */
+    int hopLimit();
+
+    /** Takes one off the hop limit. */
+    void takeHop();
+
     long sourceHigh();
 
     long sourceLow();

@@ -18,6 +18,9 @@ public final class Ipv4Header extends Flyweight implements IpHeader {
     /** The length without options. */
     public static final int MIN_BYTES = 20;
 
+    private static final int DONT_FRAGMENT = 0x4000;
+    private static final int MORE_FRAGMENTS = 0x2000;
+
     @Override
     public Ipv4Header wrap(MutableDirectBuffer buffer, int offset) {
         moveTo(buffer, offset);
@@ -69,7 +72,7 @@ public final class Ipv4Header extends Flyweight implements IpHeader {
         put16(4, identification);
     }
 
-    /** Whether this is any fragment, the first included. */
+    @Override
     public boolean isFragment() {
         return (u16(6) & 0x3fff) != 0;
     }
@@ -111,5 +114,46 @@ public final class Ipv4Header extends Flyweight implements IpHeader {
     @Override
     public int pseudoHeaderSum(int transportBytes) {
         return Checksum.fold(sourceLow() + destinationLow() + protocol() + transportBytes);
+    }
+
+    @Override
+    public int fragmentId() {
+        return protocol() << 16 | identification();
+    }
+
+    @Override
+    public boolean mayBeFragmented() {
+        return (u16(6) & DONT_FRAGMENT) == 0;
+    }
+
+    /** Makes it the part of what it was that starts this far in. The checksum is stale until {@link #resize}. */
+    public void makeFragment(int offsetBytes, boolean moreFollow) {
+        put16(6, (u16(6) + offsetBytes / 8) | (moreFollow ? MORE_FRAGMENTS : 0));
+    }
+
+    @Override
+    public int ecn() {
+        return u8(1) & 3;
+    }
+
+    @Override
+    public void markCongested() {
+        update(0, u16(0) | 3);
+    }
+
+    @Override
+    public int hopLimit() {
+        return u8(8);
+    }
+
+    @Override
+    public void takeHop() {
+        update(8, u16(8) - 0x100);
+    }
+
+    /** Changes a word and the checksum with it (RFC 1624), so that a wrong checksum stays wrong. */
+    private void update(int at, int word) {
+        put16(10, ~Checksum.fold((long) (~u16(10) & 0xffff) + (~u16(at) & 0xffff) + word));
+        put16(at, word);
     }
 }

@@ -26,6 +26,9 @@ public final class Ipv6Header extends Flyweight implements IpHeader {
     private int protocol;
     private boolean laterFragment;
 
+    /** Where the fragment header is, or zero. */
+    private int fragmentAt;
+
     @Override
     public Ipv6Header wrap(MutableDirectBuffer buffer, int offset) {
         moveTo(buffer, offset);
@@ -41,11 +44,13 @@ public final class Ipv6Header extends Flyweight implements IpHeader {
         headerBytes = MIN_BYTES;
         protocol = u8(6);
         laterFragment = false;
+        fragmentAt = 0;
         while (!laterFragment && isExtension(protocol)) {
             int at = headerBytes;
             if (at + 8 > packetBytes()) {
                 return false;
             }
+            fragmentAt = protocol == FRAGMENT ? at : fragmentAt;
             laterFragment = protocol == FRAGMENT && u16(at + 2) >>> 3 != 0;
             headerBytes += protocol == FRAGMENT ? 8 : (u8(at + 1) + 1) * 8;
             protocol = u8(at);
@@ -115,5 +120,40 @@ public final class Ipv6Header extends Flyweight implements IpHeader {
     @Override
     public int pseudoHeaderSum(int transportBytes) {
         return Checksum.fold((long) sum(8, 32) + protocol + transportBytes);
+    }
+
+    @Override
+    public boolean isFragment() {
+        return fragmentAt != 0;
+    }
+
+    @Override
+    public int fragmentId() {
+        return isFragment() ? i32(fragmentAt + 4) : 0;
+    }
+
+    @Override
+    public boolean mayBeFragmented() {
+        return false;
+    }
+
+    @Override
+    public int ecn() {
+        return (u8(1) >>> 4) & 3;
+    }
+
+    @Override
+    public void markCongested() {
+        put8(1, u8(1) | 0x30);
+    }
+
+    @Override
+    public int hopLimit() {
+        return u8(7);
+    }
+
+    @Override
+    public void takeHop() {
+        put8(7, u8(7) - 1);
     }
 }

@@ -8,11 +8,6 @@ public final class LinkLayer {
     /** The offset for a frame that holds no IP packet. */
     public static final int NOT_IP = -1;
 
-    private static final int IPV4 = 0x0800;
-    private static final int IPV6 = 0x86dd;
-    private static final int VLAN = 0x8100;
-    private static final int OUTER_VLAN = 0x88a8;
-
     private LinkLayer() {}
 
     /** Where the IP header starts in a frame of this {@code LINKTYPE_}. */
@@ -34,8 +29,8 @@ public final class LinkLayer {
         int typeAt = firstTypeAt;
         for (int end = headerBytes; end <= frame.limit(); end += 4) {
             int type = frame.getChar(typeAt);
-            if (type != VLAN && type != OUTER_VLAN) {
-                return type == IPV4 || type == IPV6 ? end : NOT_IP;
+            if (type != EthernetHeader.VLAN && type != EthernetHeader.OUTER_VLAN) {
+                return type == EthernetHeader.IPV4 || type == EthernetHeader.IPV6 ? end : NOT_IP;
             }
             typeAt = end + 2;
         }

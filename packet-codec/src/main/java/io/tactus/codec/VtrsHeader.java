@@ -25,6 +25,16 @@ public final class VtrsHeader extends Flyweight {
     /** The flag of a packet that a built-in source made, which the last port counts and discards. */
     public static final int GENERATED = 0x01;
 
+    /** The flag of a packet whose transport takes ECN marks. */
+    public static final int ECN_CAPABLE = 0x02;
+
+    /** The flag of a packet that its last port is to mark as having met congestion. */
+    public static final int CONGESTED = 0x04;
+
+    /** The flag of a packet between IP ports. Its session field holds the most that its path carries whole, or zero. */
+    public static final int ROUTED = 0x08;
+
+    private static final int KNOWN_FLAGS = GENERATED | ECN_CAPABLE | CONGESTED | ROUTED;
     private static final int RESERVED = 1;
     private static final int BEST_EFFORT = 2;
     private static final int FIXED_BYTES = 48;
@@ -55,7 +65,7 @@ public final class VtrsHeader extends Flyweight {
         return availableBytes >= FIXED_BYTES
                 && u8(0) == VERSION
                 && (isReserved() ? rateBps() > 0 : u8(1) == BEST_EFFORT)
-                && (flags() & ~GENERATED) == 0
+                && (flags() & ~KNOWN_FLAGS) == 0
                 && u16(5) == 0
                 && u8(4) < u8(3)
                 && headerBytes() <= availableBytes;
@@ -72,6 +82,10 @@ public final class VtrsHeader extends Flyweight {
 
     public int flags() {
         return u8(2);
+    }
+
+    public void addFlags(int flags) {
+        put8(2, flags() | flags);
     }
 
     /** Sets the egress that the packet takes at the node after {@code hop + 1} links. */

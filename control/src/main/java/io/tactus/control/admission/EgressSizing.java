@@ -51,6 +51,7 @@ final class EgressSizing {
                         plan.quantumBytes(),
                         hop.scheduler().bitSliced()),
                 buffersBytes,
+                plan.load().maxPacketBytes(),
                 plan.slackNanos() + hop.wireNanos(),
                 // A simulated wire has the delay itself.
                 hop.link() == null || timing == Timing.SIMULATED

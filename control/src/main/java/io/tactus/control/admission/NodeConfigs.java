@@ -94,6 +94,7 @@ public final class NodeConfigs {
                         spec.maxPacketBytes(),
                         stampSpanNanos,
                         promiseNanos,
+                        spec.codel(),
                         i == 0 ? start(spec, bufferBytes) : null));
             }
         }
@@ -164,16 +165,29 @@ public final class NodeConfigs {
 
     private NodeConfig.Port port(PortRef from) {
         List<NodeConfig.Route> ways = routesOf(from).keySet().stream()
-                .map(to -> new NodeConfig.Route(
-                        egressesOf(topology.path(from, to)), topology.port(to).largestPacketBytes(), prefixes(to)))
+                .map(to -> {
+                    List<Hop> path = topology.path(from, to);
+                    return new NodeConfig.Route(
+                            egressesOf(path),
+                            topology.port(to).largestPacketBytes(),
+                            topology.carriedBytes(path, topology.mtuBytes(to)),
+                            addresses(to),
+                            prefixes(to));
+                })
                 .toList();
-        return new NodeConfig.Port(ways, prefixes(from));
+        return new NodeConfig.Port(topology.port(from).attachment().framing(), ways, prefixes(from));
+    }
+
+    private List<Prefix> addresses(PortRef port) {
+        return topology.port(port).attachment() instanceof PortSpec.Tun tun
+                ? tun.addresses().stream().map(Prefix::host).toList()
+                : List.of();
     }
 
     /** A device's own addresses come too, so that several can share a subnet. */
     private List<Prefix> prefixes(PortRef port) {
         return topology.port(port).attachment() instanceof PortSpec.Tun tun
-                ? Stream.concat(tun.addresses().stream().map(Prefix::host), tun.subnets().stream())
+                ? Stream.concat(addresses(port).stream(), tun.subnets().stream())
                         .toList()
                 : List.of();
     }

@@ -41,7 +41,8 @@ public final class Substitution {
                             spec.burstBytes(),
                             spec.maxPacketBytes(),
                             spec.buffer(),
-                            spec.excess());
+                            spec.excess(),
+                            spec.codel());
                 })
                 .toList();
         return Admission.plan(

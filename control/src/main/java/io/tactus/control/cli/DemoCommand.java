@@ -39,7 +39,7 @@ final class DemoCommand implements Callable<Integer> {
                 IntStream.range(0, network.topology().nodes().size()).boxed().toList();
         Plan plan = output.plan(network, Timing.LIVE);
         LiveNetwork.rehearse(plan, nodes);
-        run.execute(new LiveNetwork(plan, nodes, Wiring.FILE), () -> true, new LiveTable(output), output);
+        run.execute(new LiveNetwork(plan, nodes, Wiring.FILE), null, () -> true, new LiveTable(output), output);
         return 0;
     }
 }

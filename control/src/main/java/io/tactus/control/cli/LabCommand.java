@@ -10,14 +10,18 @@ import io.tactus.control.lab.LabReport;
 import io.tactus.control.lab.LabStatus;
 import io.tactus.control.lab.Manifest;
 import io.tactus.control.lab.Trial;
+import io.tactus.control.network.Hop;
 import io.tactus.control.network.Network;
+import io.tactus.control.network.PortRef;
+import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.Topology;
 import io.tactus.control.network.file.NetworkFile;
 import io.tactus.control.report.Json;
 import io.tactus.control.run.LiveRules;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Optional;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -68,14 +72,9 @@ final class LabCommand {
         Lab lab = LabBuilder.up(network, file, !noTraffic, StopSignal.listen()::isDone);
         print(lab.status(), output);
         if (!output.isJson()) {
-            Optional<Trial> trial = Trial.of(network.topology());
             output.out()
                     .println("Try: tactus lab exec " + shellWord(file.toString()) + " "
-                            + shellWord(lab.manifest()
-                                    .nodes()
-                                    .get(trial.map(Trial::node).orElse(0))
-                                    .name()) + " -- "
-                            + trial.map(ping -> "ping -c 3 " + ping.address()).orElse("ss -uln"));
+                            + firstTry(network.topology(), lab.manifest()));
         }
         return 0;
     }
@@ -107,7 +106,11 @@ final class LabCommand {
             customSynopsis = "tactus lab exec FILE NODE -- [CMD...]")
     void exec(
             @Parameters(index = "0", paramLabel = "FILE", description = FILE) Path file,
-            @Parameters(index = "1", paramLabel = "NODE", description = "The node.") String node,
+            @Parameters(
+                            index = "1",
+                            paramLabel = "NODE",
+                            description = "The node, or NODE.PORT for the host behind a raw port.")
+                    String node,
             @Parameters(
                             index = "2..*",
                             arity = "0..*",
@@ -117,9 +120,14 @@ final class LabCommand {
                     List<String> words)
             throws IOException {
         Lab lab = find(file);
-        lab.exec(
-                indexOf(lab, node, "exec"),
-                words == null ? 0 : words.size() - (words.getFirst().equals("--") ? 1 : 0));
+        Map<String, String> namespaces = lab.manifest().namespacesByName();
+        String namespace = namespaces.get(node);
+        if (namespace == null) {
+            throw badUsage(
+                    "exec",
+                    "the lab has no node or host '" + node + "'; it has " + String.join(", ", namespaces.keySet()));
+        }
+        lab.exec(namespace, words == null ? 0 : words.size() - (words.getFirst().equals("--") ? 1 : 0));
     }
 
     @Command(description = "Cut or mend the wire between two nodes, and return when both have noticed.")
@@ -130,7 +138,7 @@ final class LabCommand {
             @Parameters(index = "3", paramLabel = "down|up", description = "Cut it, or mend it.") WireState state)
             throws IOException {
         Lab lab = find(file);
-        int wire = lab.manifest().wireBetween(indexOf(lab, one, "link"), indexOf(lab, other, "link"));
+        int wire = lab.manifest().wireBetween(indexOf(lab, one), indexOf(lab, other));
         if (wire < 0) {
             throw badUsage("link", "no link joins " + one + " and " + other);
         } else if (!lab.setWire(wire, state == WireState.UP)) {
@@ -138,16 +146,33 @@ final class LabCommand {
         }
     }
 
+    private static String firstTry(Topology topology, Manifest lab) {
+        for (Hop hop : topology.hops()) {
+            PortRef ref = new PortRef(hop.node(), hop.egress());
+            if (hop.link() == null && topology.port(ref).attachment() instanceof PortSpec.Raw raw) {
+                return shellWord(hop.name()) + " -- ping -c 3 "
+                        + lab.stations().stream()
+                                .filter(station -> station.name().equals(topology.name(raw.to())))
+                                .findFirst()
+                                .orElseThrow()
+                                .address();
+            }
+        }
+        return Trial.of(topology)
+                .map(ping -> shellWord(lab.nodes().get(ping.node()).name()) + " -- ping -c 3 " + ping.address())
+                .orElse(shellWord(lab.nodes().getFirst().name()) + " -- ss -uln");
+    }
+
     private static Lab find(Path file) throws IOException {
         return Lab.find(file)
                 .orElseThrow(() -> new IOException("no lab is up from " + file + ". `tactus lab up` starts one"));
     }
 
-    private int indexOf(Lab lab, String node, String subcommand) {
+    private int indexOf(Lab lab, String node) {
         int index = lab.manifest().indexOf(node);
         if (index < 0) {
             throw badUsage(
-                    subcommand,
+                    "link",
                     "the lab has no node '" + node + "'; it has "
                             + lab.manifest().nodes().stream()
                                     .map(Manifest.Host::name)

@@ -5,6 +5,7 @@ import io.tactus.control.run.LiveNetwork;
 import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.pace.Rates;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
@@ -24,11 +25,15 @@ final class LiveRun {
             description = "Stop after this long, such as 10s. By default it runs until Ctrl-C or SIGTERM.")
     private long durationNanos = Rates.CEILING;
 
-    void execute(LiveNetwork network, BooleanSupplier traffic, @Nullable LiveTable table, Output output)
+    void execute(
+            LiveNetwork network, @Nullable Path file, BooleanSupplier traffic, @Nullable LiveTable table, Output output)
             throws IOException {
         CompletableFuture<Boolean> stop = StopSignal.listen();
         try (network) {
             network.open();
+            if (file != null) {
+                network.offerCaptures(file);
+            }
             output.err().println("ready: " + String.join(", ", network.names()));
             network.supervise(traffic);
             CompletableFuture<?> ended = CompletableFuture.anyOf(stop, network.failure());

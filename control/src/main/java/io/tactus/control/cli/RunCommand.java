@@ -61,6 +61,7 @@ final class RunCommand implements Callable<Integer> {
         Wiring wiring = trafficGate != null ? Wiring.LAB : compose ? Wiring.COMPOSE : Wiring.FILE;
         run.execute(
                 new LiveNetwork(plan, nodes, wiring),
+                file,
                 () -> !noTraffic && (trafficGate == null || Files.exists(trafficGate)),
                 null,
                 output);

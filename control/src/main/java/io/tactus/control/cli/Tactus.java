@@ -28,6 +28,7 @@ import picocli.CommandLine.Command;
             PaperCommand.class,
             LabCommand.class,
             ComposeCommand.class,
+            CaptureCommand.class,
             HealthCommand.class
         })
 public final class Tactus {

@@ -9,6 +9,7 @@ import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.SourceSpec;
 import io.tactus.control.network.Topology;
+import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.run.Wiring;
 import io.tactus.dataplane.classify.Prefix;
 import java.nio.file.Path;
@@ -32,6 +33,13 @@ public final class ComposeFile {
     }
 
     public static String of(Network network, Path file, boolean traffic) {
+        if (network.topology().nodes().stream()
+                .flatMap(node -> node.ports().stream())
+                .anyMatch(port -> port.attachment() instanceof PortSpec.Raw)) {
+            throw new BadFileException(
+                    file
+                            + ": a raw port needs an interface that Compose cannot give a container. Use `tactus lab up`, or tun ports");
+        }
         ComposeFile compose = new ComposeFile(network.topology());
         // Each file keeps its own path in the containers, so that the network file finds its traces.
         List<Path> mounts = Stream.concat(

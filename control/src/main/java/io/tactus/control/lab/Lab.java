@@ -50,9 +50,9 @@ public final class Lab {
                 throw new IOException(
                         "this lab is up already. `tactus lab down " + other.manifest.file() + "` stops it");
             }
-            for (Manifest.Host node : manifest.nodes()) {
-                if (Ip.exists(node.namespace())) {
-                    throw new IOException("the network namespace " + node.namespace()
+            for (String namespace : manifest.allNamespaces()) {
+                if (Ip.exists(namespace)) {
+                    throw new IOException("the network namespace " + namespace
                             + " exists, and is not this lab's. Give the network another \"name\"");
                 }
             }
@@ -133,15 +133,9 @@ public final class Lab {
         return await(LONGEST_STOP, () -> status().endsHearing(wire) == (up ? 2 : 0));
     }
 
-    /** Becomes the command, in a node's namespace. It returns only by throwing. */
-    public void exec(int node, int commandWords) throws IOException {
-        Exec.replaceProcess(
-                List.of(
-                        Ip.program(),
-                        "netns",
-                        "exec",
-                        manifest.nodes().get(node).namespace()),
-                commandWords);
+    /** Becomes the command, in one of the namespaces. It returns only by throwing. */
+    public void exec(String namespace, int commandWords) throws IOException {
+        Exec.replaceProcess(List.of(Ip.program(), "netns", "exec", namespace), commandWords);
     }
 
     /** Ends every process in the lab's namespaces, removes all that it is made of, and returns the nodes' reports. */
@@ -153,8 +147,8 @@ public final class Lab {
             LockSupport.parkNanos(1_000_000_000);
         }
         List<ProcessHandle> processes = new ArrayList<>();
-        for (Manifest.Host node : manifest.nodes()) {
-            processes.addAll(Ip.processesIn(node.namespace()));
+        for (String namespace : manifest.allNamespaces()) {
+            processes.addAll(Ip.processesIn(namespace));
         }
         // This command may have been typed into a shell inside the lab.
         Stream.iterate(
@@ -168,9 +162,9 @@ public final class Lab {
         LabReport report = LabReport.of(IntStream.range(0, manifest.nodes().size())
                 .mapToObj(node -> file(node, "json"))
                 .toList());
-        for (Manifest.Host node : manifest.nodes()) {
-            if (Ip.exists(node.namespace())) {
-                Ip.run("netns", "delete", node.namespace());
+        for (String namespace : manifest.allNamespaces()) {
+            if (Ip.exists(namespace)) {
+                Ip.run("netns", "delete", namespace);
             }
         }
         try (Stream<Path> files = Files.list(folder)) {

@@ -70,9 +70,30 @@ public final class LabBuilder {
     }
 
     private void wire() throws IOException {
-        for (Manifest.Host node : manifest.nodes()) {
-            ip("netns", "add", node.namespace());
-            ip("-n", node.namespace(), "link", "set", "lo", "up");
+        for (String namespace : manifest.allNamespaces()) {
+            ip("netns", "add", namespace);
+            ip("-n", namespace, "link", "set", "lo", "up");
+        }
+        for (Manifest.Station station : manifest.stations()) {
+            String node = manifest.nodes().get(station.node()).namespace();
+            ip(
+                    "-n",
+                    node,
+                    "link",
+                    "add",
+                    "name",
+                    station.device(),
+                    "type",
+                    "veth",
+                    "peer",
+                    "name",
+                    "eth0",
+                    "netns",
+                    station.namespace());
+            // The node's own host answers no ARP there.
+            ip("-n", node, "link", "set", "dev", station.device(), "arp", "off", "mtu", station.mtuBytes(), "up");
+            ip("-n", station.namespace(), "address", "add", station.address() + "/16", "dev", "eth0");
+            ip("-n", station.namespace(), "link", "set", "eth0", "mtu", station.mtuBytes(), "up");
         }
         for (int i = 0; i < manifest.wires().size(); i++) {
             Manifest.Wire wire = manifest.wires().get(i);

@@ -1,11 +1,14 @@
 package io.tactus.control.lab;
 
+import static java.util.stream.Collectors.joining;
+
 import io.tactus.control.report.Json;
 import io.tactus.control.report.Table;
 import io.tactus.control.run.Heartbeat;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -54,8 +57,13 @@ public record LabStatus(Manifest manifest, Path folder, List<Optional<Heartbeat>
                     "link" + i,
                     String.join(" - ", wire.addresses()));
         }
-        return nodes.text() + (links.rows().isEmpty() ? "" : "\n" + links.text()) + "\nThe nodes' logs are in " + folder
-                + "\n";
+        Table hosts = new Table(3, "host", "address", "namespace");
+        manifest.stations().forEach(station -> hosts.add(station.name(), station.address(), station.namespace()));
+        return Stream.of(nodes, links, hosts)
+                        .filter(table -> !table.rows().isEmpty())
+                        .map(Table::text)
+                        .collect(joining("\n"))
+                + "\nThe nodes' logs are in " + folder + "\n";
     }
 
     public ObjectNode json() {
@@ -74,6 +82,12 @@ public record LabStatus(Manifest manifest, Path folder, List<Optional<Heartbeat>
             namesOf(manifest.wires().get(i)).forEach(link.putArray("between")::add);
             manifest.wires().get(i).addresses().forEach(link.putArray("addresses")::add);
         }
+        ArrayNode hosts = root.putArray("hosts");
+        manifest.stations()
+                .forEach(station -> hosts.addObject()
+                        .put("name", station.name())
+                        .put("address", station.address())
+                        .put("namespace", station.namespace()));
         return root;
     }
 }

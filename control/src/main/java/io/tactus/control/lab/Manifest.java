@@ -6,13 +6,17 @@ import static java.util.stream.Collectors.joining;
 
 import io.tactus.control.network.Hop;
 import io.tactus.control.network.Network;
+import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.Topology;
 import io.tactus.control.run.Wiring;
 import io.tactus.dataplane.io.device.Addresses;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.HexFormat;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import java.util.zip.CRC32;
@@ -25,13 +29,17 @@ import java.util.zip.CRC32;
  * @param file the full path of its file
  * @param nodes in the file's order
  * @param wires likewise; wire i is the device {@code link}i at both ends
+ * @param stations one behind each raw port
  */
-public record Manifest(String name, String file, List<Host> nodes, List<Wire> wires) {
+public record Manifest(String name, String file, List<Host> nodes, List<Wire> wires, List<Station> stations) {
     /** A node's namespace, and what its ports are there. */
     public record Host(String name, String namespace, List<String> ports) {}
 
     /** A veth pair between two nodes, and the address at each end. */
     public record Wire(List<Integer> ends, List<String> addresses, int mtuBytes) {}
+
+    /** A host behind a raw port: a namespace whose {@code eth0} is wired to the port's interface. It goes by the port's name. */
+    public record Station(String name, String namespace, int node, String device, String address, int mtuBytes) {}
 
     static Manifest of(Network network, Path file) {
         Topology topology = network.topology();
@@ -59,7 +67,21 @@ public record Manifest(String name, String file, List<Host> nodes, List<Wire> wi
                             link.mtuBytes());
                 })
                 .toList();
-        return new Manifest(name, file.toString(), hosts, wires);
+        List<Station> stations = new ArrayList<>();
+        for (Hop hop : topology.hops()) {
+            PortSpec port = hop.link() == null ? topology.port(new PortRef(hop.node(), hop.egress())) : null;
+            if (port != null && port.attachment() instanceof PortSpec.Raw raw) {
+                int number = stations.size() + 1;
+                stations.add(new Station(
+                        hop.name(),
+                        hosts.get(hop.node()).namespace + "." + number,
+                        hop.node(),
+                        raw.name(),
+                        "198.19." + (number >> 8) + "." + (number & 0xff),
+                        port.mtuBytes().orElse(PortSpec.DEFAULT_MTU_BYTES)));
+            }
+        }
+        return new Manifest(name, file.toString(), hosts, wires, stations);
     }
 
     /** Something readable from the name, and a hash of all of it. */
@@ -78,9 +100,24 @@ public record Manifest(String name, String file, List<Host> nodes, List<Wire> wi
                                 .map(Addresses::text)
                                 .collect(joining(" ", "tun ", ""))
                                 .strip();
+                    case PortSpec.Raw raw -> "raw on " + raw.name();
                     case PortSpec.Listener listener -> "listens on " + listener.listen();
                     case PortSpec.Target target -> "sends to " + target.target();
                 };
+    }
+
+    /** Every namespace, by the name of its node or station. */
+    public Map<String, String> namespacesByName() {
+        Map<String, String> namespaces = new LinkedHashMap<>();
+        nodes.forEach(node -> namespaces.put(node.name, node.namespace));
+        stations.forEach(station -> namespaces.putIfAbsent(station.name, station.namespace));
+        return namespaces;
+    }
+
+    List<String> allNamespaces() {
+        return Stream.concat(
+                        nodes.stream().map(Host::namespace), stations.stream().map(Station::namespace))
+                .toList();
     }
 
     /** The index of a node, or −1. */

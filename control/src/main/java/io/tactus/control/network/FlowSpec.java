@@ -22,6 +22,7 @@ import org.jspecify.annotations.Nullable;
  * @param maxPacketBytes its largest packet, without the overhead
  * @param buffer its room at each place where it has a queue of its own
  * @param excess what happens to its packets over its rate and burst, if it is shaped
+ * @param codel whether CoDel keeps its queues short
  */
 public record FlowSpec(
         String name,
@@ -35,7 +36,8 @@ public record FlowSpec(
         long burstBytes,
         int maxPacketBytes,
         @Nullable BufferSpec buffer,
-        Excess excess) {
+        Excess excess,
+        boolean codel) {
     /** h. A flow with one or more is shaped at its edge. */
     public int statelessHops() {
         return (int) path.stream()

@@ -137,6 +137,7 @@ public final class Topology {
     public List<PortRef> destinations(PortRef from) {
         return switch (port(from).attachment()) {
             case PortSpec.Listener listener -> List.of(listener.to());
+            case PortSpec.Raw raw -> List.of(raw.to());
             case PortSpec.Target _ -> listenersByTarget.getOrDefault(from, List.of());
             case PortSpec.Tun _ ->
                 tuns.stream()
@@ -191,15 +192,17 @@ public final class Topology {
         }
         if (tunMtuBytes == 0) {
             tunMtuBytes = tuns.stream()
-                    .flatMapToInt(from -> tuns.stream().mapToInt(to -> carriedBytes(path(from, to))))
+                    .flatMapToInt(from ->
+                            tuns.stream().mapToInt(to -> carriedBytes(path(from, to), PortSpec.DEFAULT_MTU_BYTES)))
                     .min()
                     .orElseThrow();
         }
         return tunMtuBytes;
     }
 
-    private int carriedBytes(List<Hop> path) {
-        int bytes = PortSpec.DEFAULT_MTU_BYTES;
+    /** The largest packet, up to a limit, that crosses every link of a path unfragmented. */
+    public int carriedBytes(List<Hop> path, int limitBytes) {
+        int bytes = limitBytes;
         for (Hop hop : path) {
             if (hop.link() != null) {
                 bytes = Math.min(bytes, hop.link().mtuBytes() - encapsulationBytes(hop.link(), path.size()));

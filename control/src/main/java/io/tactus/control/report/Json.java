@@ -74,6 +74,7 @@ public final class Json {
                     .put("out", packets.out())
                     .put("dropped", packets.dropped())
                     .put("queued", packets.queued())
+                    .put("fragmented", node.fragmented())
                     .putObject("drops");
             packets.drops().forEach((reason, count) -> drops.put(reason.label(), count));
         }

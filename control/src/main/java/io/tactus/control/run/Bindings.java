@@ -25,6 +25,7 @@ final class Bindings {
                                 .resolve(),
                         topology.destinations(to).indexOf(ref));
             case PortSpec.Target(HostPort target) -> new PortBinding.Target(target.resolve());
+            case PortSpec.Raw raw -> new PortBinding.Raw(raw.name());
             case PortSpec.Tun tun ->
                 new PortBinding.Device(new TunSettings(
                         tun.device(), topology.mtuBytes(ref), tun.addresses(), hostRoutes(topology, ref, tun)));

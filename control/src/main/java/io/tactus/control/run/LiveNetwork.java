@@ -4,9 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
+import io.tactus.control.capture.CaptureServer;
 import io.tactus.control.network.Hop;
 import io.tactus.control.network.HostPort;
 import io.tactus.control.network.LinkSpec;
+import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.PortRef;
 import io.tactus.control.network.Topology;
 import io.tactus.control.report.NodeCounts;
@@ -14,6 +16,7 @@ import io.tactus.control.report.Results;
 import io.tactus.control.traffic.Sources;
 import io.tactus.dataplane.io.LiveNode;
 import io.tactus.dataplane.io.PacketLoop;
+import io.tactus.dataplane.io.device.Transport;
 import io.tactus.dataplane.node.LinkStatus;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.pace.Duty;
@@ -53,6 +56,7 @@ public final class LiveNetwork implements AutoCloseable {
     /** A lookup can take seconds, so it has a thread of its own. */
     private final Chores lookups = new Chores("tactus-lookups");
 
+    private final List<CaptureServer> captures = new ArrayList<>();
     private final Wiring wiring;
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
     private long startNanos;
@@ -78,6 +82,13 @@ public final class LiveNetwork implements AutoCloseable {
     /** Opens every socket and device, and starts to forward. It waits for no other process. */
     public void open() throws IOException {
         open(LOG::info);
+        int grantedBytes = loops.getFirst().grantedBufferBytes();
+        if (grantedBytes < Transport.SOCKET_BUFFER_BYTES) {
+            LOG.warn(
+                    "the host grants sockets {}b of the {}b asked for, so bursts may be dropped; raise net.core.rmem_max",
+                    grantedBytes,
+                    Transport.SOCKET_BUFFER_BYTES);
+        }
     }
 
     /**
@@ -167,6 +178,21 @@ public final class LiveNetwork implements AutoCloseable {
                     .allMatch(i -> links.get(i).latencyNanos().isPresent()
                             || !nodes.containsKey(topology.linksOf(index).get(i).peer()));
         });
+    }
+
+    /** Lets {@code tactus capture} reach the ports of these nodes, by the file that they run from. */
+    public void offerCaptures(Path file) {
+        try {
+            for (var entry : nodes.entrySet()) {
+                NodeSpec spec = topology.nodes().get(entry.getKey());
+                if (!spec.ports().isEmpty()) {
+                    captures.add(new CaptureServer(file, spec, entry.getValue()));
+                    captures.getLast().start();
+                }
+            }
+        } catch (IOException e) {
+            LOG.info("`tactus capture` will not work: {}", e.getMessage());
+        }
     }
 
     public List<String> names() {
@@ -268,6 +294,7 @@ public final class LiveNetwork implements AutoCloseable {
     public void close() {
         chores.close();
         lookups.close();
+        captures.forEach(CaptureServer::close);
         loops.forEach(PacketLoop::close);
     }
 }

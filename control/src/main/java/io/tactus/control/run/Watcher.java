@@ -22,6 +22,9 @@ final class Watcher implements Chores.Chore {
     private static final Logger LOG = LoggerFactory.getLogger(Watcher.class);
     private static final long STACK_NANOS = 500_000;
 
+    /** A held egress looks again every 250 µs, so this is about a fifth of the time between two runs. */
+    private static final long MANY_HOLDS = 400;
+
     /** The last thing said on each subject, so that the log gets only changes. */
     private final Map<String, String> said = new HashMap<>();
 
@@ -41,9 +44,10 @@ final class Watcher implements Chores.Chore {
         record Reading(List<LinkStatus> links, long oversize) {}
         Reading reading = node.read(live ->
                 new Reading(live.links(PacketLoop.nowNanos()), live.ledger().oversize()));
+        List<LinkStatus> earlier = statuses.isEmpty() ? reading.links : statuses;
         statuses = reading.links;
         for (int i = 0; i < links.size(); i++) {
-            report(links.get(i), statuses.get(i));
+            report(links.get(i), earlier.get(i), statuses.get(i));
         }
         if (reading.oversize > 0 && isNews("oversize", "seen")) {
             String flows = node.read(live -> live.ledger().flowCounts()).stream()
@@ -59,7 +63,7 @@ final class Watcher implements Chores.Chore {
         return statuses;
     }
 
-    private void report(Hop link, LinkStatus status) {
+    private void report(Hop link, LinkStatus before, LinkStatus status) {
         boolean starting =
                 status.state() == Neighbour.State.DOWN && !status.lost() && !said.containsKey("link " + link.name());
         if (!starting && isNews("link " + link.name(), status.state().name())) {
@@ -78,6 +82,18 @@ final class Watcher implements Chores.Chore {
                     "link {}: the file of {} has other flows, so packets may be charged to the wrong one; give every node the same file",
                     link.name(),
                     status.peer());
+        }
+        if (status.fragmented() > before.fragmented()
+                && isNews("mtu " + link.name(), Integer.toString(status.largestDatagramBytes()))) {
+            LOG.warn(
+                    "link {}: its underlay carries datagrams of {}b at most, and larger ones are fragmented or their senders told",
+                    link.name(),
+                    status.largestDatagramBytes());
+        }
+        if (status.holds() - before.holds() > MANY_HOLDS && isNews("slow " + link.name(), "seen")) {
+            LOG.warn(
+                    "link {}: its underlay is slower than its rate, so bounds may not hold; lower the link's \"rate\"",
+                    link.name());
         }
         // The hosts' own stacks take some of a round trip, and that is the allowance's to cover.
         long statedNanos = requireNonNull(link.link()).latencyNanos();

@@ -13,14 +13,14 @@ public enum Wiring {
     /** Where the file says. An end that it leaves out is on loopback. */
     FILE,
 
-    /** On a /30 for each link, from 198.18.0.0/15, which is set aside for testbeds (RFC 2544). */
+    /** On a /30 for each link, from 198.18.0.0/16, which is set aside for testbeds (RFC 2544). */
     LAB,
 
     /** At a name on the link's own network. */
     COMPOSE;
 
     public static final int LAB_PREFIX_LENGTH = 30;
-    public static final int MAX_LAB_LINKS = 1 << 15;
+    public static final int MAX_LAB_LINKS = 1 << 14;
 
     private static final int PORT = 4700;
 
@@ -42,8 +42,7 @@ public enum Wiring {
                         () -> new HostPort(
                                 "127.0.0.1",
                                 FIRST_ASSIGNED_PORT + Math.floorMod(topology.hash(), ASSIGNED_BASES) + end.node()));
-            case LAB ->
-                new HostPort("198." + (18 + (host >> 16)) + "." + ((host >> 8) & 0xff) + "." + (host & 0xff), PORT);
+            case LAB -> new HostPort("198.18." + (host >> 8) + "." + (host & 0xff), PORT);
             case COMPOSE -> new HostPort("link" + index + "-end" + side, PORT);
         };
     }

@@ -40,7 +40,7 @@ final class CaptureFeed implements Feed {
         Packet packet = entrance.newPacket(cursor.lengthBytes(), entryNanos);
         if (packet != null) {
             packet.buffer.putBytes(packet.offset, cursor.head(), 0, Math.min(packet.lengthBytes, Trace.MAX_HEAD_BYTES));
-            entrance.ingress().acceptIp(packet, nowNanos);
+            entrance.ingress().accept(packet, nowNanos);
         }
         return entrance.node();
     }

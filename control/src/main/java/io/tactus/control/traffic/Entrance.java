@@ -9,12 +9,12 @@ import io.tactus.dataplane.stats.Ledger;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** A port, as a source uses it. */
-record Entrance(int node, Ledger ledger, Ingress ingress) {
+/** A port, as one source uses it. As best effort, each source is a conversation of its own. */
+record Entrance(int node, Ledger ledger, Ingress ingress, int source) {
     /** Null if the port's node is not among these. */
-    static @Nullable Entrance of(PortRef port, Map<Integer, Node> nodes) {
+    static @Nullable Entrance of(PortRef port, Map<Integer, Node> nodes, int source) {
         Node node = nodes.get(port.node());
-        return node == null ? null : new Entrance(port.node(), node.ledger(), node.port(port.port()));
+        return node == null ? null : new Entrance(port.node(), node.ledger(), node.port(port.port()), source);
     }
 
     /** Null, and a counted drop, if the node has no memory for it. */
@@ -23,6 +23,7 @@ record Entrance(int node, Ledger ledger, Ingress ingress) {
         Packet packet = ledger.take(lengthBytes, entryNanos);
         if (packet != null) {
             packet.generated = true;
+            packet.hash = source;
         }
         return packet;
     }

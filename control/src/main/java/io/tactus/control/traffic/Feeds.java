@@ -33,11 +33,11 @@ final class Feeds {
         Feeds builder = new Feeds(plan, configs, nodes);
         SplittableRandom streams = new SplittableRandom(seed);
         List<Feed> feeds = new ArrayList<>();
-        for (SourceSpec spec : plan.network().traffic()) {
+        for (int source = 0; source < plan.network().traffic().size(); source++) {
             SplittableRandom random = streams.split();
-            Feed feed = switch (spec) {
-                case SourceSpec.Drawn drawn -> builder.drawn(drawn, random);
-                case SourceSpec.Replayed replayed -> builder.replayed(replayed);
+            Feed feed = switch (plan.network().traffic().get(source)) {
+                case SourceSpec.Drawn drawn -> builder.drawn(drawn, source, random);
+                case SourceSpec.Replayed replayed -> builder.replayed(replayed, source);
             };
             if (feed != null) {
                 feeds.add(feed);
@@ -46,8 +46,8 @@ final class Feeds {
         return feeds;
     }
 
-    private @Nullable Feed drawn(SourceSpec.Drawn spec, SplittableRandom random) {
-        Entrance entrance = Entrance.of(spec.from(), nodes);
+    private @Nullable Feed drawn(SourceSpec.Drawn spec, int source, SplittableRandom random) {
+        Entrance entrance = Entrance.of(spec.from(), nodes, source);
         if (entrance == null) {
             return null;
         }
@@ -65,12 +65,12 @@ final class Feeds {
         return new TokenBucket(flow.rateBps(), flow.spec().burstBytes(), 0);
     }
 
-    private @Nullable Feed replayed(SourceSpec.Replayed spec) {
+    private @Nullable Feed replayed(SourceSpec.Replayed spec, int source) {
         if (spec.from() == null) {
-            FlowTraceFeed feed = new FlowTraceFeed(spec.trace(), plan.network().flows(), nodes);
+            FlowTraceFeed feed = new FlowTraceFeed(spec.trace(), plan.network().flows(), nodes, source);
             return feed.isIdle() ? null : feed;
         }
-        Entrance entrance = Entrance.of(spec.from(), nodes);
+        Entrance entrance = Entrance.of(spec.from(), nodes, source);
         boolean proxy = plan.network().topology().port(spec.from()).attachment() instanceof PortSpec.Listener;
         return entrance == null ? null : new CaptureFeed(spec.trace(), entrance, proxy);
     }

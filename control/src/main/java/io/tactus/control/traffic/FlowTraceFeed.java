@@ -16,11 +16,11 @@ final class FlowTraceFeed implements Feed {
     private final Trace.Cursor cursor;
     private final @Nullable Entrance[] entrances;
 
-    FlowTraceFeed(Trace trace, List<FlowSpec> flows, Map<Integer, Node> nodes) {
+    FlowTraceFeed(Trace trace, List<FlowSpec> flows, Map<Integer, Node> nodes, int source) {
         cursor = trace.cursor();
         entrances = new Entrance[flows.size()];
         trace.flows()
-                .forEach(flow -> entrances[flow] = Entrance.of(flows.get(flow).from(), nodes));
+                .forEach(flow -> entrances[flow] = Entrance.of(flows.get(flow).from(), nodes, source));
     }
 
     boolean isIdle() {

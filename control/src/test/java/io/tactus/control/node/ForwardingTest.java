@@ -68,7 +68,7 @@ class ForwardingTest {
                 .putInt(0x0a01_0001)
                 .putInt(destination)
                 .putInt(port);
-        edge.port(0).acceptIp(packet(edge, bytes.array(), 0), 0);
+        edge.port(0).accept(packet(edge, bytes.array(), 0), 0);
         edge.run(0);
     }
 
@@ -107,7 +107,8 @@ class ForwardingTest {
         sendIp(0x0a02_0301, 9, 100);
         sendIp(0x0a02_0401, 9, 100);
         sendIp(0x0b00_0001, 9, 100);
-        assertThat(edge.ledger().counts()).isEqualTo(new PacketCounts(3, 1, 0, Map.of(Verdict.NO_ROUTE, 2L), 0));
+        // Each of the two that have no route draws an ICMP error.
+assertThat(edge.ledger().counts()).isEqualTo(new PacketCounts(5, 3, 0, Map.of(Verdict.NO_ROUTE, 2L), 0));
     }
 
     @Test

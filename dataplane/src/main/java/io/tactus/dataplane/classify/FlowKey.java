@@ -2,6 +2,7 @@ package io.tactus.dataplane.classify;
 
 import static java.nio.ByteOrder.BIG_ENDIAN;
 
+import io.tactus.codec.EthernetHeader;
 import io.tactus.codec.IpHeader;
 import io.tactus.codec.TcpHeader;
 import io.tactus.codec.UdpHeader;
@@ -17,6 +18,13 @@ public final class FlowKey {
     static final long IPV6_DESTINATION = 1L << 49;
     static final long HAS_PORTS = 1L << 50;
 
+    static final long IS_IP = 1L << 47;
+    static final long HAS_VLAN = 1L << 46;
+    static final int VLAN_SHIFT = 51;
+
+    /** What only the first fragment of a datagram tells. */
+    static final long TRANSPORT = HAS_PORTS | ((1L << DSCP_SHIFT) - 1);
+
     private static final int DCCP = 33;
     private static final int SCTP = 132;
     private static final int UDP_LITE = 136;
@@ -26,7 +34,7 @@ public final class FlowKey {
     long destinationHigh;
     long destinationLow;
 
-    /** From the low end: destination port, source port, protocol, DSCP, then the flags above. */
+    /** From the low end: destination port, source port, protocol, DSCP, then the flags and the VLAN. */
     long rest;
 
     /** Fills the key from an IP packet whose header is at {@code offset}. */
@@ -35,7 +43,8 @@ public final class FlowKey {
         sourceLow = ip.sourceLow();
         destinationHigh = ip.destinationHigh();
         destinationLow = ip.destinationLow();
-        rest = (long) ip.protocol() << PROTOCOL_SHIFT
+        rest = IS_IP
+                | (long) ip.protocol() << PROTOCOL_SHIFT
                 | (long) ip.dscp() << DSCP_SHIFT
                 | (ip.version() == 6 ? IPV6_SOURCE | IPV6_DESTINATION : 0);
         if (startsWithPorts(ip.protocol()) && !ip.isLaterFragment() && ip.headerBytes() + 4 <= ip.packetBytes()) {
@@ -49,12 +58,32 @@ public final class FlowKey {
         sourceLow = source.low;
         destinationHigh = destination.high;
         destinationLow = destination.low;
-        rest = HAS_PORTS
+        rest = IS_IP
+                | HAS_PORTS
                 | (source.ipv6 ? IPV6_SOURCE : 0)
                 | (destination.ipv6 ? IPV6_DESTINATION : 0)
                 | (long) UdpHeader.PROTOCOL << PROTOCOL_SHIFT
                 | (long) source.port << SOURCE_PORT_SHIFT
                 | destination.port;
+    }
+
+    /** Fills the key for a frame with no IP packet. */
+    public void clear() {
+        sourceHigh = 0;
+        sourceLow = 0;
+        destinationHigh = 0;
+        destinationLow = 0;
+        rest = 0;
+    }
+
+    /** Adds a frame's VLAN, which may be {@link EthernetHeader#UNTAGGED}. */
+    public void addVlan(int vlan) {
+        rest |= vlan == EthernetHeader.UNTAGGED ? 0 : HAS_VLAN | (long) vlan << VLAN_SHIFT;
+    }
+
+    /** A hash of the addresses, protocol and ports. */
+    public int conversation() {
+        return (int) KeyBits.CONVERSATION.hash(this);
     }
 
     int sourcePort() {

@@ -1,9 +1,13 @@
 package io.tactus.dataplane.classify;
 
+import io.tactus.codec.EthernetHeader;
 import org.jspecify.annotations.Nullable;
 
 /** Five words laid out as in a {@link FlowKey}: the bits that a rule looks at, or the values it wants there. */
 record KeyBits(long sourceHigh, long sourceLow, long destinationHigh, long destinationLow, long rest) {
+    static final KeyBits ADDRESSES = new KeyBits(-1, -1, -1, -1, 0);
+    static final KeyBits CONVERSATION = new KeyBits(-1, -1, -1, -1, FlowKey.TRANSPORT);
+
     private static final long GOLDEN = 0x9e37_79b9_7f4a_7c15L;
 
     /** The bits that a rule looks at. A range of several ports is not among them. */
@@ -15,7 +19,9 @@ record KeyBits(long sourceHigh, long sourceLow, long destinationHigh, long desti
                 source == null ? 0 : source.lowMask(),
                 destination == null ? 0 : destination.highMask(),
                 destination == null ? 0 : destination.lowMask(),
-                (source == null ? 0 : FlowKey.IPV6_SOURCE)
+                (match.looksAtIp() ? FlowKey.IS_IP : 0)
+                        | (match.vlan() == null ? 0 : FlowKey.HAS_VLAN | 0xfffL << FlowKey.VLAN_SHIFT)
+                        | (source == null ? 0 : FlowKey.IPV6_SOURCE)
                         | (destination == null ? 0 : FlowKey.IPV6_DESTINATION)
                         | (match.protocol() == null ? 0 : 0xffL << FlowKey.PROTOCOL_SHIFT)
                         | (match.dscp() == null ? 0 : 0x3fL << FlowKey.DSCP_SHIFT)
@@ -26,13 +32,15 @@ record KeyBits(long sourceHigh, long sourceLow, long destinationHigh, long desti
     /** A key that the rule matches. */
     static FlowKey exampleOf(Match match) {
         FlowKey key = new FlowKey();
-        key.rest = FlowKey.HAS_PORTS
+        key.rest = FlowKey.IS_IP
+                | FlowKey.HAS_PORTS
                 | (match.protocol() == null ? 0 : (long) match.protocol() << FlowKey.PROTOCOL_SHIFT)
                 | (match.dscp() == null ? 0 : (long) match.dscp() << FlowKey.DSCP_SHIFT)
                 | (match.sourcePorts() == null ? 0 : (long) match.sourcePorts().first() << FlowKey.SOURCE_PORT_SHIFT)
                 | (match.destinationPorts() == null
                         ? 0
                         : match.destinationPorts().first());
+        key.addVlan(match.vlan() == null ? EthernetHeader.UNTAGGED : match.vlan());
         if (match.source() != null) {
             key.sourceHigh = match.source().high();
             key.sourceLow = match.source().low();
@@ -72,7 +80,7 @@ record KeyBits(long sourceHigh, long sourceLow, long destinationHigh, long desti
                 == 0;
     }
 
-    private static long mix(long value) {
+    static long mix(long value) {
         long product = value * GOLDEN;
         return product ^ (product >>> 32);
     }

@@ -9,11 +9,16 @@ public record Match(
         @Nullable Prefix destination,
         @Nullable PortRange sourcePorts,
         @Nullable PortRange destinationPorts,
-        @Nullable Integer dscp) {
-    public static final Match ANY = new Match(null, null, null, null, null, null);
+        @Nullable Integer dscp,
+        @Nullable Integer vlan) {
+    public static final Match ANY = new Match(null, null, null, null, null, null, null);
 
     /** Everything bound for a prefix. */
     public static Match to(Prefix destination) {
-        return new Match(null, null, destination, null, null, null);
+        return new Match(null, null, destination, null, null, null, null);
+    }
+
+    boolean looksAtIp() {
+        return protocol != null || source != null || destination != null || dscp != null;
     }
 }

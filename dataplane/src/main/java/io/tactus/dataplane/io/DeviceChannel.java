@@ -70,6 +70,12 @@ final class DeviceChannel extends AbstractChannel {
         }
     }
 
+    void countDrops() {
+        if (open) {
+            device.countDrops(inbox);
+        }
+    }
+
     /** Closes the channel, on its loop. */
     void closeNow() {
         unsafe().close(voidPromise());

@@ -6,6 +6,7 @@ import io.tactus.dataplane.io.device.Addresses;
 import io.tactus.dataplane.io.device.UdpDevice;
 import io.tactus.dataplane.node.LinkInput;
 import io.tactus.dataplane.node.Outlet;
+import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.packet.Endpoint;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
@@ -16,21 +17,90 @@ import java.util.HashMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The UDP socket at one of a node's addresses. All its links there share it, told apart by the peer's address. */
+/**
+ * The UDP socket at one of a node's addresses. Where the transport can, each link there branches off a connected socket of
+ * its own, so that its path's MTU and its backlog in the kernel can be told apart from the others'.
+ */
 final class LinkSocket {
-    private final Map<Endpoint, LinkInput> inputs = new HashMap<>();
+    /** What may wait in the kernel for a link: enough to ride out a network card's own delays. */
+    private static final long KERNEL_BACKLOG_NANOS = 2_000_000;
+
+    private static final long LEAST_KERNEL_BACKLOG_BYTES = 16 << 10;
+
+    private final Map<Endpoint, Link> links = new HashMap<>();
+    private final PacketLoop loop;
     private final Ledger ledger;
     private final UdpDevice socket;
     private @Nullable DeviceChannel channel;
 
+    private final class Link implements Outlet {
+        final InetSocketAddress address;
+        final Endpoint peer;
+        final LinkInput input;
+        final long backlogLimitBytes;
+
+        @Nullable
+        UdpDevice own;
+
+        @Nullable
+        DeviceChannel ownChannel;
+
+        int largestBytes = Integer.MAX_VALUE;
+
+        Link(InetSocketAddress address, LinkInput input, long rateBps) {
+            this.address = address;
+            this.input = input;
+            peer = Addresses.toEndpoint(address);
+            backlogLimitBytes = Math.max(LEAST_KERNEL_BACKLOG_BYTES, Rates.bytesIn(KERNEL_BACKLOG_NANOS, rateBps));
+        }
+
+        @Override
+        public void send(PacketBatch batch) {
+            batch.peer().set(peer);
+            (ownChannel != null ? ownChannel : requireNonNull(channel)).send(batch);
+        }
+
+        @Override
+        public boolean isBackedUp() {
+            return own != null && own.unsentBytes() > backlogLimitBytes;
+        }
+
+        @Override
+        public int largestDatagramBytes() {
+            return largestBytes;
+        }
+
+        void refresh() {
+            try {
+                if (own == null) {
+                    UdpDevice branch = socket.branch(address);
+                    ownChannel = branch == null ? null : loop.register(branch, ledger, LinkSocket.this::receive);
+                    own = branch;
+                }
+                largestBytes = own == null ? Integer.MAX_VALUE : own.largestDatagramBytes();
+            } catch (IOException _) {
+                // There is no route yet. The shared socket serves until there is.
+            }
+        }
+
+        void close() {
+            if (ownChannel != null) {
+                ownChannel.closeNow();
+            }
+            own = null;
+        }
+    }
+
     LinkSocket(PacketLoop loop, InetSocketAddress address, Ledger ledger) throws IOException {
+        this.loop = loop;
         this.ledger = ledger;
         socket = loop.bind(address);
     }
 
     /** Starts to read. Before its links are joined, it would take their peers for strangers. */
-    void start(PacketLoop loop) throws IOException {
+    void start() throws IOException {
         channel = loop.register(socket, ledger, this::receive);
+        refresh();
     }
 
     InetSocketAddress localAddress() throws IOException {
@@ -38,28 +108,45 @@ final class LinkSocket {
     }
 
     /** Joins a link to its peer, and returns the way to send there. */
-    Outlet connect(InetSocketAddress address, LinkInput input) {
-        Endpoint peer = Addresses.toEndpoint(address);
-        inputs.values().remove(input);
-        inputs.put(peer, input);
-        return batch -> {
-            batch.peer().set(peer);
-            requireNonNull(channel).send(batch);
-        };
+    Outlet connect(InetSocketAddress address, LinkInput input, long rateBps) {
+        Link former = links.values().stream()
+                .filter(link -> link.input.equals(input))
+                .findFirst()
+                .orElse(null);
+        if (former != null && former.address.equals(address)) {
+            return former;
+        } else if (former != null) {
+            links.remove(former.peer);
+            former.close();
+        }
+        Link link = new Link(address, input, rateBps);
+        Link displaced = links.put(link.peer, link);
+        if (displaced != null) {
+            displaced.close();
+        }
+        return link;
+    }
+
+    /** Looks at each link's path again. */
+    void refresh() {
+        if (channel != null && channel.isOpen()) {
+            links.values().forEach(Link::refresh);
+        }
     }
 
     private void receive(PacketBatch batch, long nowNanos) {
-        LinkInput input = inputs.get(batch.peer());
+        Link link = links.get(batch.peer());
         for (int i = 0; i < batch.size(); i++) {
-            if (input == null) {
+            if (link == null) {
                 ledger.reject(batch.get(i), Verdict.STRANGER);
             } else {
-                input.accept(batch.get(i), nowNanos);
+                link.input.accept(batch.get(i), nowNanos);
             }
         }
     }
 
     void close() {
+        links.values().forEach(Link::close);
         requireNonNull(channel).closeNow();
     }
 }

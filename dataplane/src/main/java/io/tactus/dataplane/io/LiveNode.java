@@ -5,28 +5,28 @@ import static java.util.Objects.requireNonNull;
 import io.tactus.dataplane.node.Ingress;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.node.NodeConfig;
-import io.tactus.dataplane.node.Outlet;
+import io.tactus.dataplane.node.PortTap;
 import io.tactus.dataplane.pace.Duty;
-import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.PacketObserver;
 import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A node on a packet loop, with its sockets and devices. Its methods may be called from any other thread. */
 public final class LiveNode {
-    private static final Outlet UNCONNECTED = batch -> batch.fail(0, batch.size(), Verdict.LINK_DOWN);
 
     private final PacketLoop loop;
     private final Node node;
-    private final Outlet[] outlets;
+    private final List<MovableOutlet> outlets;
+    private final List<Long> ratesBps;
     private final List<Port> ports = new ArrayList<>();
     private final Map<InetSocketAddress, LinkSocket> sockets = new HashMap<>();
     private final Map<Integer, LinkSocket> socketOfEgress = new HashMap<>();
@@ -35,14 +35,17 @@ public final class LiveNode {
     /** Builds a node with nothing open yet. */
     public LiveNode(PacketLoop loop, NodeConfig config) {
         this.loop = loop;
-        Outlet[] table = new Outlet[config.egresses().size()];
-        Arrays.fill(table, UNCONNECTED);
-        outlets = table;
+        outlets = Stream.generate(MovableOutlet::new)
+                .limit(config.egresses().size())
+                .toList();
+        ratesBps = config.egresses().stream()
+                .map(egress -> egress.setup().capacityBps())
+                .toList();
         long incarnation = ThreadLocalRandom.current().nextLong() | 1;
         long nowNanos = PacketLoop.nowNanos();
         node = new Node(
                 config,
-                egress -> batch -> table[egress].send(batch),
+                outlets::get,
                 () -> new Neighbour(config.topology(), config.flowsHash(), incarnation, nowNanos),
                 PacketObserver.NONE,
                 nowNanos);
@@ -55,10 +58,14 @@ public final class LiveNode {
             Port port = switch (binding) {
                 case PortBinding.Listen listen -> new ProxyListener(loop, listen, ingress, node.ledger());
                 case PortBinding.Target(var target) -> new ProxyTarget(loop, target, ingress, node.ledger());
-                case PortBinding.Device(var settings) -> new TunPort(loop, settings, ingress, node.ledger());
+                case PortBinding.Device(var settings) ->
+                    new FramePort(
+                            loop, loop.transport().openTun(settings), settings.description(), ingress, node.ledger());
+                case PortBinding.Raw(var name) ->
+                    new FramePort(loop, loop.transport().openRaw(name), "raw on " + name, ingress, node.ledger());
             };
             ports.add(port);
-            outlets[index] = port;
+            outlets.get(index).moveTo(port);
             return port.description();
         });
     }
@@ -78,15 +85,16 @@ public final class LiveNode {
 
     /** Tells an open link where its far end is now. */
     public void connectLink(int egress, InetSocketAddress peer) throws IOException {
-        loop.run(() ->
-                outlets[egress] = requireNonNull(socketOfEgress.get(egress)).connect(peer, node.link(egress)));
+        loop.run(() -> outlets.get(egress)
+                .moveTo(requireNonNull(socketOfEgress.get(egress))
+                        .connect(peer, node.link(egress), ratesBps.get(egress))));
     }
 
     /** Starts to send, and to read its links. */
     public void start() throws IOException {
         loop.call(() -> {
             for (LinkSocket socket : sockets.values()) {
-                socket.start(loop);
+                socket.start();
             }
             loop.add(nowNanos -> {
                 long waitNanos = sources.run(nowNanos);
@@ -101,9 +109,18 @@ public final class LiveNode {
         loop.run(() -> sources = newSources.apply(node));
     }
 
-    /** Reads the node, on its loop. */
+    /** Asks the kernel for its drops and its paths' MTUs, then reads the node, on its loop. */
     public <T> T read(Function<Node, T> reader) throws IOException {
-        return loop.call(() -> reader.apply(node));
+        return loop.call(() -> {
+            sockets.values().forEach(LinkSocket::refresh);
+            ports.forEach(Port::countDrops);
+            return reader.apply(node);
+        });
+    }
+
+    /** Shows a port's packets to a tap, or with null to none. */
+    public void tap(int port, @Nullable PortTap tap) throws IOException {
+        loop.run(() -> node.tap(port, tap));
     }
 
     /** Closes all sockets and devices, and drops what waits. The counts can still be read. */

@@ -56,6 +56,11 @@ public final class PacketLoop implements AutoCloseable {
         return call(transport::description);
     }
 
+    /** The smallest receive buffer that the host has granted so far. */
+    public int grantedBufferBytes() throws IOException {
+        return call(transport::grantedBufferBytes);
+    }
+
     /** Runs a task between two turns of the loop, and waits for its result. */
     public <T> T call(Callable<T> task) throws IOException {
         try {

@@ -7,5 +7,8 @@ interface Port extends Outlet {
     /** Says where it is, for the log. */
     String description();
 
+    /** Counts what the kernel has dropped on the way in, where reading does not show that. */
+    default void countDrops() {}
+
     void close();
 }

@@ -17,6 +17,9 @@ public sealed interface PortBinding {
     /** The server's side of a proxy. */
     record Target(InetSocketAddress target) implements PortBinding {}
 
+    /** A packet socket on an interface. */
+    record Raw(String name) implements PortBinding {}
+
     /** A TUN device. */
     record Device(TunSettings settings) implements PortBinding {}
 }

@@ -64,6 +64,7 @@ final class ProxyListener implements Port {
         Lane lane = ingress.classify(0, key);
         for (int i = 0; i < batch.size(); i++) {
             batch.get(i).session = client.session;
+            batch.get(i).hash = Sessions.hash(client.session);
             ingress.accept(batch.get(i), lane, nowNanos);
         }
     }

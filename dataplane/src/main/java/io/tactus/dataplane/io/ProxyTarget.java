@@ -40,6 +40,7 @@ final class ProxyTarget implements Port {
             sessions.touch(this);
             for (int i = 0; i < batch.size(); i++) {
                 batch.get(i).session = session;
+                batch.get(i).hash = Sessions.hash(session);
                 ingress.accept(batch.get(i), replies, nowNanos);
             }
         }

@@ -5,6 +5,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.agrona.collections.Hashing;
 import org.agrona.collections.Long2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
 
@@ -15,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param <C> what the port keeps for a client, compared by identity
  */
-final class Sessions<C> {
+public final class Sessions<C> {
     static final int MAX_CLIENTS = 4096;
 
     /** Sends the packets of one session. */
@@ -37,11 +38,15 @@ final class Sessions<C> {
         return (long) listener << 40 | (long) clientPort << 24 | (serial & 0xff_ffff);
     }
 
+    static int hash(long session) {
+        return Hashing.hash(session);
+    }
+
     static int listener(long session) {
         return (int) (session >>> 40);
     }
 
-    static int clientPort(long session) {
+    public static int clientPort(long session) {
         return (int) (session >>> 24) & 0xffff;
     }
 

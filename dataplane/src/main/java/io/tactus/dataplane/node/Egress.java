@@ -2,12 +2,14 @@ package io.tactus.dataplane.node;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.dataplane.aqm.FlowQueues;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.pace.TokenClock;
 import io.tactus.dataplane.packet.Backlog;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.Scheduler;
 import io.tactus.dataplane.stats.Ledger;
 import org.jspecify.annotations.Nullable;
@@ -17,32 +19,47 @@ final class Egress implements Duty {
     /** After this many packets the thread gets a turn at its sockets. */
     private static final int MOST_PER_RUN = 16 * PacketBatch.CAPACITY;
 
-    private final int index;
+    private static final long BLOCKED_RETRY_NANOS = 250_000;
 
+    private final int index;
     private final Scheduler scheduler;
     private final TokenClock clock;
     private final Backlog[] backlogs;
+    private final FlowAqm aqm;
     private final Exit exit;
     private final Ledger ledger;
+
+    /** Best effort waits here, and the scheduler holds only its next packet. Null where all packets share one queue. */
+    private final @Nullable FlowQueues bestEffort;
+
+    private boolean holdsBestEffort;
     private int queued;
 
     /** Whether the scheduler holds packets and has chosen to send none. */
     private boolean idling;
 
-    Egress(int index, NodeConfig.Egress config, long quantumNanos, Exit exit, Ledger ledger, long nowNanos) {
+    Egress(
+            int index,
+            NodeConfig.Egress config,
+            long quantumNanos,
+            FlowAqm aqm,
+            Exit exit,
+            Ledger ledger,
+            long nowNanos) {
         this.index = index;
+        this.aqm = aqm;
         this.exit = exit;
         this.ledger = ledger;
-
+        long rateBps = config.setup().capacityBps();
         scheduler = config.discipline().create(config.setup());
-        clock = new TokenClock(config.setup().capacityBps(), quantumNanos, nowNanos);
+        clock = new TokenClock(rateBps, quantumNanos, nowNanos);
         backlogs = config.bufferBytes().stream().map(Backlog::new).toArray(Backlog[]::new);
+        bestEffort = config.discipline().kind() == Discipline.Kind.SHARED
+                ? null
+                : new FlowQueues(config.bufferBytes().getLast(), config.maxPacketBytes(), rateBps, ledger);
     }
 
-    int bestEffortSlot() {
-        return backlogs.length - 1;
-    }
-
+    /** Takes a packet. A reserved one has its slot. */
     void offer(Packet packet, long nowNanos) {
         endIdling(nowNanos);
         if (queued == 0 && nowNanos - clock.freeNanos() > 0) {
@@ -50,23 +67,53 @@ final class Egress implements Duty {
             scheduler.dequeue(clock.freeNanos());
             clock.restart(nowNanos);
         }
+        if (!packet.reserved) {
+            packet.slot = backlogs.length - 1;
+        }
+        if (packet.reserved || bestEffort == null) {
+            schedule(packet, nowNanos);
+        } else {
+            bestEffort.add(packet, nowNanos);
+            refill(nowNanos);
+        }
+    }
+
+    private boolean schedule(Packet packet, long nowNanos) {
         Backlog backlog = backlogs[packet.slot];
         Verdict verdict = backlog.hasRoomFor(packet)
                 ? scheduler.enqueue(packet, clock.arrivalNanos(nowNanos))
                 : Verdict.BUFFER_FULL;
-        if (verdict == Verdict.PASS) {
-            backlog.add(packet);
-            queued++;
-            packet.queuedNanos = nowNanos;
-            ledger.observer().queued(index, packet);
-        } else {
+        if (verdict != Verdict.PASS) {
             ledger.drop(packet, verdict);
+            return false;
+        }
+        backlog.add(packet);
+        queued++;
+        packet.queuedNanos = nowNanos;
+        ledger.observer().queued(index, packet);
+        return true;
+    }
+
+    private void refill(long nowNanos) {
+        while (bestEffort != null && !holdsBestEffort) {
+            Packet packet = bestEffort.poll(nowNanos);
+            if (packet == null) {
+                return;
+            }
+            holdsBestEffort = schedule(packet, nowNanos);
         }
     }
 
     @Override
     public long run(long nowNanos) {
         endIdling(nowNanos);
+        if (queued > 0 && exit.isBlocked()) {
+            // The wire is slower than our rate. The backlog stays here, where it is scheduled, and earns no credit.
+            if (nowNanos - clock.freeNanos() > 0) {
+                clock.restart(nowNanos);
+            }
+            return Math.min(exit.run(nowNanos), BLOCKED_RETRY_NANOS);
+        }
         for (int sent = 0; queued > 0 && sent < MOST_PER_RUN && clock.maySend(nowNanos); sent++) {
             long startNanos = clock.freeNanos();
             Packet packet = next(startNanos);
@@ -74,16 +121,31 @@ final class Egress implements Duty {
                 idling = true;
                 return Math.min(exit.run(nowNanos), scheduler.waitNanos(nowNanos));
             }
-            packet.departureNanos = clock.send(packet.chargedBytes);
-            ledger.observer().started(index, packet, startNanos);
-            exit.leave(packet, nowNanos);
+            send(packet, startNanos, nowNanos);
         }
         long waitNanos = exit.run(nowNanos);
         return queued == 0 ? waitNanos : Math.min(waitNanos, clock.freeNanos() - nowNanos);
     }
 
+    private void send(Packet packet, long startNanos, long nowNanos) {
+        boolean reserved = packet.reserved;
+        // A packet that CoDel drops has had its turn. Its time goes unused, so that the scheduler's tags stay true.
+        packet.departureNanos = clock.send(packet.chargedBytes);
+        ledger.observer().started(index, packet, startNanos);
+        if (aqm.passes(packet, packet.queuedNanos, nowNanos)) {
+            exit.leave(packet, nowNanos);
+        }
+        if (!reserved) {
+            holdsBestEffort = false;
+            refill(nowNanos);
+        }
+    }
+
     /** Only a live node is stopped, and no live scheduler idles. */
     void stop(long nowNanos) {
+        if (bestEffort != null) {
+            bestEffort.stop();
+        }
         while (queued > 0) {
             ledger.drop(requireNonNull(next(clock.arrivalNanos(nowNanos))), Verdict.SHUTDOWN);
         }

@@ -15,6 +15,7 @@ final class Entry implements Duty {
     private final Egresses egresses;
     private final Ledger ledger;
     private final Shaper shaper;
+    private final FlowAqm aqm;
     private final Backlog[] shaping;
     private final int[] firstEgress;
     private final int overheadBytes;
@@ -23,6 +24,7 @@ final class Entry implements Duty {
     Entry(NodeConfig config, Egresses egresses, Ledger ledger) {
         this.egresses = egresses;
         this.ledger = ledger;
+        aqm = new FlowAqm(config, ledger);
         shaper = new Shaper(config.flows().size());
         shaping = config.flows().stream()
                 .map(flow -> new Backlog(flow.start() == null ? 0 : flow.start().shaperBytes()))
@@ -85,6 +87,8 @@ final class Entry implements Duty {
         }
         conditioner.stamp(packet);
         if (packet.stampNanos - nowNanos <= quantumNanos && !shaper.holds(packet.localFlow)) {
+            // It has not waited, which ends any episode of CoDel's.
+            aqm.passes(packet, nowNanos, nowNanos);
             send(packet, lane, nowNanos);
         } else {
             writeHeader(packet, lane.path);
@@ -105,10 +109,16 @@ final class Entry implements Duty {
         }
         packet.headerBytes = VtrsHeader.bytesFor(path.length - 1);
         header.wrap(packet.buffer, packet.wireOffset())
-                .init(packet.reserved, packet.generated ? VtrsHeader.GENERATED : 0, path.length - 1);
+                .init(
+                        packet.reserved,
+                        (packet.generated ? VtrsHeader.GENERATED : 0)
+                                | (packet.ecnCapable ? VtrsHeader.ECN_CAPABLE : 0)
+                                | (packet.routed ? VtrsHeader.ROUTED : 0),
+                        path.length - 1);
         header.rateBps(packet.reserved ? packet.rateBps : 0);
         header.adjustmentNanos(packet.adjustmentNanos);
         header.session(packet.session);
+        header.stampNanos(Integer.toUnsignedLong(packet.hash));
         header.flow(packet.flow);
         header.sequence(packet.sequence);
         for (int hop = 1; hop < path.length; hop++) {
@@ -121,7 +131,9 @@ final class Entry implements Duty {
         while (shaper.waitNanos(nowNanos) <= quantumNanos) {
             Packet packet = shaper.remove();
             shaping[packet.localFlow].remove(packet);
-            egresses.offer(firstEgress[packet.localFlow], packet, nowNanos);
+            if (aqm.passes(packet, packet.entryNanos, nowNanos)) {
+                egresses.offer(firstEgress[packet.localFlow], packet, nowNanos);
+            }
         }
         return shaper.waitNanos(nowNanos);
     }

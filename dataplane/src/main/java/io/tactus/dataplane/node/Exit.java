@@ -10,4 +10,9 @@ interface Exit extends Duty {
 
     /** Drops what it still holds. */
     void stop();
+
+    /** Whether it should be given no packet for now. */
+    default boolean isBlocked() {
+        return false;
+    }
 }

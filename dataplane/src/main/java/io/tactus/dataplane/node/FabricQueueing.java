@@ -13,6 +13,7 @@ import java.util.List;
 final class FabricQueueing implements Queueing, Fabric.Lines {
     private final Fabric fabric;
     private final Exit[] exits;
+    private final FlowAqm aqm;
     private final Ledger ledger;
 
     /** The exits that have been given a packet, or have a time to keep. The others cost nothing. */
@@ -20,7 +21,8 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
 
     private long runNanos;
 
-    FabricQueueing(FabricSetup setup, long quantumNanos, List<Exit> exits, Ledger ledger, long nowNanos) {
+    FabricQueueing(FabricSetup setup, long quantumNanos, FlowAqm aqm, List<Exit> exits, Ledger ledger, long nowNanos) {
+        this.aqm = aqm;
         this.exits = exits.toArray(Exit[]::new);
         this.ledger = ledger;
         busyExits.set(0, exits.size());
@@ -56,8 +58,10 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     @Override
     public void send(int output, Packet packet, long startNanos) {
         ledger.observer().started(output, packet, startNanos);
-        busyExits.set(output);
-        exits[output].leave(packet, runNanos);
+        if (aqm.passes(packet, packet.queuedNanos, runNanos)) {
+            busyExits.set(output);
+            exits[output].leave(packet, runNanos);
+        }
     }
 
     @Override

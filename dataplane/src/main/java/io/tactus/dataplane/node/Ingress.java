@@ -2,61 +2,53 @@ package io.tactus.dataplane.node;
 
 import static java.util.Objects.requireNonNull;
 
-import io.tactus.codec.IpHeader;
-import io.tactus.codec.IpParser;
 import io.tactus.dataplane.classify.Classifier;
 import io.tactus.dataplane.classify.FlowKey;
-import io.tactus.dataplane.classify.Match;
-import io.tactus.dataplane.classify.Prefix;
 import io.tactus.dataplane.pace.TokenBucket;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.vtrs.Conditioner;
-import java.util.Comparator;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
 import java.util.stream.IntStream;
 import org.agrona.collections.Int2ObjectHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** A port's way in: it finds each packet's lane, first by the port that it is bound for and then by flow. */
 public final class Ingress {
-    private record Route(Lane bestEffort, Classifier<Lane> flows) {}
+    /** The lanes to one other port. */
+    record Route(NodeConfig.Route config, Lane bestEffort, Classifier<Lane> flows) {
+        Lane classify(FlowKey key) {
+            Lane flow = flows.find(key);
+            return flow != null ? flow : bestEffort;
+        }
+    }
 
     private final List<Route> routes;
-    private final Classifier<Optional<Route>> byDestination = new Classifier<>();
     private final Int2ObjectHashMap<Lane> byFlow = new Int2ObjectHashMap<>();
-    private final IpParser parser = new IpParser();
-    private final FlowKey key = new FlowKey();
     private final int index;
     private final Entry entry;
     private final Ledger ledger;
+    private final @Nullable IpIngress ip;
+    private final @Nullable FrameIngress frames;
+    private @Nullable PortTap tap;
 
-    private Ingress(int index, NodeConfig.Port port, Entry entry, Ledger ledger) {
+    private Ingress(int index, NodeConfig.Port port, Entry entry, Ledger ledger, long nowNanos) {
         this.index = index;
         this.entry = entry;
         this.ledger = ledger;
         routes = port.routes().stream()
-                .map(route -> new Route(new Lane(route.path(), route.mtuBytes(), null), new Classifier<>()))
+                .map(route -> new Route(route, new Lane(route.path(), route.mtuBytes(), null), new Classifier<>()))
                 .toList();
-        // A subnet that this port shares with another is routed there: its packets would not be here otherwise.
-        Map<Prefix, Optional<Route>> owners = new LinkedHashMap<>();
-        for (int i = 0; i < routes.size(); i++) {
-            for (Prefix prefix : port.routes().get(i).prefixes()) {
-                owners.putIfAbsent(prefix, Optional.of(routes.get(i)));
-            }
-        }
-        port.ownPrefixes().forEach(prefix -> owners.putIfAbsent(prefix, Optional.empty()));
-        owners.entrySet().stream()
-                .sorted(Comparator.comparingInt(owner -> -owner.getKey().length()))
-                .forEachOrdered(owner -> byDestination.add(Match.to(owner.getKey()), owner.getValue()));
+        frames = port.framing() == Framing.ETHERNET ? new FrameIngress() : null;
+        ip = port.framing() == Framing.IP
+                ? new IpIngress(index, routes, port.ownPrefixes(), this, ledger, nowNanos)
+                : null;
     }
 
     static List<Ingress> allOf(NodeConfig config, Entry entry, Ledger ledger, long nowNanos) {
         List<Ingress> ports = IntStream.range(0, config.ports().size())
-                .mapToObj(index -> new Ingress(index, config.ports().get(index), entry, ledger))
+                .mapToObj(index -> new Ingress(index, config.ports().get(index), entry, ledger, nowNanos))
                 .toList();
         for (int localFlow = 0; localFlow < config.flows().size(); localFlow++) {
             NodeConfig.Flow flow = config.flows().get(localFlow);
@@ -97,33 +89,47 @@ public final class Ingress {
 
     /** The lane of packets with this key, on a route that the caller knows. */
     public Lane classify(int route, FlowKey key) {
-        return classify(routes.get(route), key);
+        return routes.get(route).classify(key);
     }
 
-    private static Lane classify(Route route, FlowKey key) {
-        Lane flow = route.flows.find(key);
-        return flow != null ? flow : route.bestEffort;
-    }
-
-    /** Takes a packet whose lane is known. */
+    /** Takes a packet whose lane and hash are known. */
     public void accept(Packet packet, Lane lane, long nowNanos) {
+        show(packet);
+        enter(packet, lane, nowNanos);
+    }
+
+    /** Takes a packet at an IP port, or a frame at an Ethernet port, and finds its lane from its headers. */
+    public void accept(Packet packet, long nowNanos) {
+        show(packet);
+        if (frames == null) {
+            requireNonNull(ip).route(packet, nowNanos);
+            return;
+        }
+        Lane lane = frames.classify(packet, routes.getFirst());
+        if (lane == null) {
+            ledger.reject(packet, Verdict.MALFORMED);
+        } else {
+            enter(packet, lane, nowNanos);
+        }
+    }
+
+    void enter(Packet packet, Lane lane, long nowNanos) {
         packet.input = index;
         entry.accept(packet, lane, nowNanos);
     }
 
-    /** Takes an IP packet, and finds its lane from its headers. */
-    public void acceptIp(Packet packet, long nowNanos) {
-        IpHeader ip = parser.parse(packet.buffer, packet.offset, packet.lengthBytes);
-        if (ip == null) {
-            ledger.reject(packet, Verdict.MALFORMED);
-            return;
-        }
-        key.set(ip, packet.buffer, packet.offset);
-        Optional<Route> route = byDestination.find(key);
-        if (route == null || route.isEmpty()) {
-            ledger.reject(packet, Verdict.NO_ROUTE);
-        } else {
-            accept(packet, classify(route.get(), key), nowNanos);
+    /** See {@link IpIngress#refusesAsTooBig}. */
+    boolean refusesAsTooBig(Packet packet, long nowNanos) {
+        return ip != null && ip.refusesAsTooBig(packet, nowNanos);
+    }
+
+    void tap(@Nullable PortTap newTap) {
+        tap = newTap;
+    }
+
+    private void show(Packet packet) {
+        if (tap != null && !packet.generated) {
+            tap.see(packet, true, packet.arrivalNanos);
         }
     }
 }

@@ -23,6 +23,10 @@ final class LinkExit implements Exit {
     private final Outlet outlet;
     private final Ledger ledger;
     private final Packet helloPacket = Packet.standalone(Hello.BYTES);
+    private int largestBytes = Integer.MAX_VALUE;
+    private boolean mayBeBackedUp;
+    private long fragmented;
+    private long holds;
 
     LinkExit(NodeConfig.Egress config, Neighbour neighbour, Outlet outlet, Ledger ledger) {
         this.neighbour = neighbour;
@@ -43,12 +47,21 @@ final class LinkExit implements Exit {
                 neighbour.state(nowNanos),
                 neighbour.isLost(),
                 neighbour.hasOtherFlows(),
-                neighbour.latencyNanos());
+                neighbour.latencyNanos(),
+                largestBytes,
+                fragmented,
+                holds);
     }
 
     @Override
     public void leave(Packet packet, long nowNanos) {
         header.wrap(packet.buffer, packet.wireOffset()).entryNanos(packet.entryNanos);
+        if (packet.congested) {
+            header.addFlags(VtrsHeader.CONGESTED);
+        }
+        if (packet.wireBytes() > largestBytes) {
+            noteFragmented(packet);
+        }
         if (packet.reserved) {
             Stamps.depart(packet, stampAdvanceNanos);
             header.stampNanos(packet.stampNanos);
@@ -60,8 +73,26 @@ final class LinkExit implements Exit {
         }
     }
 
+    /** The kernel will fragment it. An IP packet carries that news to its last port, which can tell the sender. */
+    private void noteFragmented(Packet packet) {
+        fragmented++;
+        if (packet.routed) {
+            int fitBytes = Math.max(1, largestBytes - packet.headerBytes);
+            header.session(packet.fitBytes == 0 ? fitBytes : Math.min(fitBytes, packet.fitBytes));
+        }
+    }
+
+    @Override
+    public boolean isBlocked() {
+        // Only a send can fill the kernel's queue.
+        mayBeBackedUp = mayBeBackedUp && outlet.isBackedUp();
+        holds += mayBeBackedUp ? 1 : 0;
+        return mayBeBackedUp;
+    }
+
     @Override
     public long run(long nowNanos) {
+        largestBytes = outlet.largestDatagramBytes();
         long waitNanos = IDLE;
         if (delay != null) {
             for (Packet packet = delay.poll(nowNanos); packet != null; packet = delay.poll(nowNanos)) {
@@ -112,6 +143,7 @@ final class LinkExit implements Exit {
             batch.fail(0, batch.size(), Verdict.LINK_DOWN);
         } else {
             outlet.send(batch);
+            mayBeBackedUp = true;
         }
         for (int i = 0; i < batch.size(); i++) {
             Packet packet = batch.get(i);

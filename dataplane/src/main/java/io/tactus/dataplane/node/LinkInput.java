@@ -6,6 +6,7 @@ import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.vtrs.Neighbour;
+import java.util.List;
 
 /** A link's way in: it takes hellos, and reads each packet's header into this node's terms. */
 public final class LinkInput {
@@ -13,11 +14,14 @@ public final class LinkInput {
     private final Hello hello = new Hello();
     private final int index;
     private final Neighbour neighbour;
+    private final List<Ingress> ports;
     private final Egresses egresses;
     private final Ledger ledger;
     private final int overheadBytes;
 
-    LinkInput(int index, NodeConfig config, Neighbour neighbour, Egresses egresses, Ledger ledger) {
+    LinkInput(
+            int index, NodeConfig config, Neighbour neighbour, List<Ingress> ports, Egresses egresses, Ledger ledger) {
+        this.ports = ports;
         this.index = index;
         this.neighbour = neighbour;
         this.egresses = egresses;
@@ -54,7 +58,12 @@ public final class LinkInput {
         packet.chargedBytes = packet.lengthBytes + overheadBytes;
         packet.generated = (header.flags() & VtrsHeader.GENERATED) != 0;
         packet.input = index;
-        packet.session = header.session();
+        packet.routed = (header.flags() & VtrsHeader.ROUTED) != 0;
+        packet.ecnCapable = (header.flags() & VtrsHeader.ECN_CAPABLE) != 0;
+        packet.congested |= (header.flags() & VtrsHeader.CONGESTED) != 0;
+        packet.session = packet.routed ? 0 : header.session();
+        packet.fitBytes = packet.routed ? (int) header.session() & 0xffff : 0;
+        packet.hash = (int) header.stampNanos();
         packet.flow = header.flow();
         packet.sequence = header.sequence();
         packet.entryNanos = neighbour.clock().toLocal(header.entryNanos());
@@ -64,10 +73,14 @@ public final class LinkInput {
             packet.adjustmentNanos = header.adjustmentNanos();
             packet.stampNanos = neighbour.clock().toLocal(header.stampNanos());
         }
-        if (egresses.identify(egress, packet)) {
-            egresses.offer(egress, packet, nowNanos);
-        } else {
+        if (!egresses.identify(egress, packet)) {
             ledger.reject(packet, Verdict.UNKNOWN_FLOW);
+        } else if (packet.congested && !packet.ecnCapable) {
+            ledger.drop(packet, Verdict.CONGESTED);
+        } else if (packet.fitBytes == 0
+                || !egresses.isPort(egress)
+                || !ports.get(egress).refusesAsTooBig(packet, nowNanos)) {
+            egresses.offer(egress, packet, nowNanos);
         }
     }
 }

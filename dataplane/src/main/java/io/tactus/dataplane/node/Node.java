@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One router. Confined to one thread, which feeds it packets and runs it as a {@link Duty}. */
 public final class Node implements Duty {
@@ -26,6 +27,7 @@ public final class Node implements Duty {
     private final Entry entry;
     private final List<Ingress> ports;
     private final List<LinkInput> linkInputs = new ArrayList<>();
+    private final List<PortExit> portExits = new ArrayList<>();
     private final List<LinkExit> linkExits = new ArrayList<>();
 
     /**
@@ -46,7 +48,8 @@ public final class Node implements Duty {
         List<Exit> exits = new ArrayList<>();
         for (int i = 0; i < config.egresses().size(); i++) {
             if (i < config.ports().size()) {
-                exits.add(new PortExit(outlets.apply(i), ledger));
+                portExits.add(new PortExit(config.ports().get(i).framing(), outlets.apply(i), ledger));
+                exits.add(portExits.getLast());
             } else {
                 linkExits.add(new LinkExit(config.egresses().get(i), neighbours.get(), outlets.apply(i), ledger));
                 exits.add(linkExits.getLast());
@@ -54,12 +57,14 @@ public final class Node implements Duty {
         }
         queueing = config.fabric() == null
                 ? new OutputQueueing(config, exits, ledger, nowNanos)
-                : new FabricQueueing(config.fabric(), config.quantumNanos(), exits, ledger, nowNanos);
+                : new FabricQueueing(
+                        config.fabric(), config.quantumNanos(), new FlowAqm(config, ledger), exits, ledger, nowNanos);
         Egresses egresses = new Egresses(config, queueing);
         entry = new Entry(config, egresses, ledger);
         ports = Ingress.allOf(config, entry, ledger, nowNanos);
         for (LinkExit exit : linkExits) {
-            linkInputs.add(new LinkInput(ports.size() + linkInputs.size(), config, exit.neighbour(), egresses, ledger));
+            linkInputs.add(
+                    new LinkInput(ports.size() + linkInputs.size(), config, exit.neighbour(), ports, egresses, ledger));
         }
     }
 
@@ -114,6 +119,12 @@ public final class Node implements Duty {
 
     public List<LinkStatus> links(long nowNanos) {
         return linkExits.stream().map(exit -> exit.status(nowNanos)).toList();
+    }
+
+    /** Shows a port's packets to a tap, or with null to none. */
+    public void tap(int port, @Nullable PortTap tap) {
+        ports.get(port).tap(tap);
+        portExits.get(port).tap(tap);
     }
 
     /** Empty without a fabric. */

@@ -35,19 +35,23 @@ public record NodeConfig(
     /**
      * A way in.
      *
+     * @param framing what its packets are
      * @param routes where its packets can go
      * @param ownPrefixes the addresses behind it, which are routed nowhere
      */
-    public record Port(List<Route> routes, List<Prefix> ownPrefixes) {}
+    public record Port(Framing framing, List<Route> routes, List<Prefix> ownPrefixes) {}
 
     /**
      * The way to another port.
      *
      * @param path the egress to take at each node, this one first
      * @param mtuBytes the largest packet that the other port takes
+     * @param carriedBytes the largest that reaches it with no fragmenting
+     * @param addresses the other port's own
      * @param prefixes the addresses behind the other port
      */
-    public record Route(List<Integer> path, int mtuBytes, List<Prefix> prefixes) {}
+    public record Route(
+            List<Integer> path, int mtuBytes, int carriedBytes, List<Prefix> addresses, List<Prefix> prefixes) {}
 
     /**
      * A way out.
@@ -56,6 +60,7 @@ public record NodeConfig(
      * @param discipline its scheduler
      * @param setup what that is built from
      * @param bufferBytes the most that may wait in each slot
+     * @param maxPacketBytes Lmax
      * @param stampAdvanceNanos Ψ + π, with the allowance for a live hop
      * @param emulatedDelayNanos how long a link holds each packet
      */
@@ -64,6 +69,7 @@ public record NodeConfig(
             Discipline discipline,
             SchedulerSetup setup,
             List<Long> bufferBytes,
+            int maxPacketBytes,
             long stampAdvanceNanos,
             long emulatedDelayNanos) {}
 
@@ -77,6 +83,7 @@ public record NodeConfig(
      * @param maxPacketBytes its largest packet, without the overhead
      * @param stampSpanNanos what a stateful egress adds to its stamps beyond what it adds to all: L/r, and in a fabric its own part of Ψ
      * @param promiseNanos the delay past which a packet is late
+     * @param codel whether CoDel watches its queues
      * @param start present where the flow enters the network
      */
     public record Flow(
@@ -87,6 +94,7 @@ public record NodeConfig(
             int maxPacketBytes,
             long stampSpanNanos,
             long promiseNanos,
+            boolean codel,
             @Nullable Start start) {}
 
     /**

@@ -9,4 +9,14 @@ public interface Outlet {
      * io.tactus.dataplane.packet.Packet#verdict} of any that it could not. The packets stay the caller's.
      */
     void send(PacketBatch batch);
+
+    /** Whether so much of what was sent still waits below that no more should follow. */
+    default boolean isBackedUp() {
+        return false;
+    }
+
+    /** The most wire bytes that go unfragmented. */
+    default int largestDatagramBytes() {
+        return Integer.MAX_VALUE;
+    }
 }

@@ -11,17 +11,17 @@ final class OutputQueueing implements Queueing {
     private final Egress[] egresses;
 
     OutputQueueing(NodeConfig config, List<Exit> exits, Ledger ledger, long nowNanos) {
+        FlowAqm aqm = new FlowAqm(config, ledger);
         egresses = new Egress[exits.size()];
         Arrays.setAll(
                 egresses,
-                i -> new Egress(i, config.egresses().get(i), config.quantumNanos(), exits.get(i), ledger, nowNanos));
+                i -> new Egress(
+                        i, config.egresses().get(i), config.quantumNanos(), aqm, exits.get(i), ledger, nowNanos));
     }
 
     @Override
     public void offer(int egress, Packet packet, long nowNanos) {
-        if (!packet.reserved) {
-            packet.slot = egresses[egress].bestEffortSlot();
-        }
+
         egresses[egress].offer(packet, nowNanos);
     }
 

@@ -1,17 +1,26 @@
 package io.tactus.dataplane.node;
 
+import io.tactus.codec.EthernetHeader;
+import io.tactus.codec.IpHeader;
+import io.tactus.codec.IpParser;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
+import org.jspecify.annotations.Nullable;
 
 /** The end of a path: packets leave the network here, and their delay is recorded. */
 final class PortExit implements Exit {
     private final PacketBatch batch = new PacketBatch();
     private final Outlet outlet;
     private final Ledger ledger;
+    private final Framing framing;
+    private final EthernetHeader ethernet = new EthernetHeader();
+    private final IpParser parser = new IpParser();
+    private @Nullable PortTap tap;
 
-    PortExit(Outlet outlet, Ledger ledger) {
+    PortExit(Framing framing, Outlet outlet, Ledger ledger) {
+        this.framing = framing;
         this.outlet = outlet;
         this.ledger = ledger;
     }
@@ -22,10 +31,32 @@ final class PortExit implements Exit {
             ledger.delivered(packet, nowNanos);
             return;
         }
+        if (packet.congested) {
+            mark(packet);
+        }
+        if (tap != null) {
+            tap.see(packet, false, nowNanos);
+        }
         batch.add(packet);
         if (batch.isFull()) {
             run(nowNanos);
         }
+    }
+
+    private void mark(Packet packet) {
+        boolean framed = framing == Framing.ETHERNET
+                && ethernet.wrap(packet.buffer, packet.offset).isValid(packet.lengthBytes);
+        int skipped = framed ? ethernet.headerBytes() : 0;
+        IpHeader ip = framed || framing == Framing.IP
+                ? parser.parse(packet.buffer, packet.offset + skipped, packet.lengthBytes - skipped)
+                : null;
+        if (ip != null && ip.ecn() != 0) {
+            ip.markCongested();
+        }
+    }
+
+    void tap(@Nullable PortTap newTap) {
+        tap = newTap;
     }
 
     @Override

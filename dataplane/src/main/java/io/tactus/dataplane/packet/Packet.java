@@ -49,6 +49,21 @@ public final class Packet {
     /** Whether a built-in source made it. */
     public boolean generated;
 
+    /** Whether it is a real packet between IP ports. */
+    public boolean routed;
+
+    /** For such a packet, the most that its path has been found to carry unfragmented; zero if it has fitted so far. */
+    public int fitBytes;
+
+    /** Whether its transport takes ECN marks. */
+    public boolean ecnCapable;
+
+    /** Whether its last port is to mark it. */
+    public boolean congested;
+
+    /** A hash of its conversation, which picks its queue as best effort. */
+    public int hash;
+
     /** Names the proxy client that it comes from or goes to. */
     public long session;
 
@@ -124,6 +139,11 @@ public final class Packet {
         sequence = 0;
         reserved = false;
         generated = false;
+        routed = false;
+        fitBytes = 0;
+        ecnCapable = false;
+        congested = false;
+        hash = 0;
         session = 0;
         rateBps = 0;
         stampNanos = 0;

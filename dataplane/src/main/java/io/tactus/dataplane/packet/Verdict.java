@@ -11,8 +11,14 @@ public enum Verdict {
     BEYOND_HORIZON,
     /** It was over the rate and burst of a flow with {@code excess: drop}. */
     EXCESS,
-    /** It was larger than the MTU of the port that it would leave by. */
+    /** It was larger than its last port takes, or than its path carries and not to be fragmented. */
     TOO_BIG,
+    /** CoDel dropped it, to tell a sender that takes no ECN marks to slow down. */
+    CODEL,
+    /** The underlay marked it as congested, and its transport takes no marks (RFC 6040). */
+    CONGESTED,
+    /** Its time to live or hop limit ran out. */
+    HOP_LIMIT,
     /** No other port owns its destination. */
     NO_ROUTE,
     /** It was not a well-formed IP packet, VTRS packet or hello. */
@@ -25,7 +31,7 @@ public enum Verdict {
     UNKNOWN_FLOW,
     /** It was a reply to a proxy client that has been forgotten. */
     UNKNOWN_CLIENT,
-    /** The kernel dropped it, because the node did not read its socket in time. */
+    /** The kernel dropped it, because the node did not read its socket or device in time. */
     SOCKET_FULL,
     /** The kernel would not take it. */
     SEND_FAILED,

@@ -52,7 +52,7 @@ public final class Ledger {
         drops[reason.ordinal()] += count;
     }
 
-    /** Takes a packet off the books: it was a hello, and no traffic. */
+    /** Takes a packet off the books: it was a hello, or its fragments have taken its place. */
     public void dismiss(Packet packet) {
         in--;
         pool.release(packet);

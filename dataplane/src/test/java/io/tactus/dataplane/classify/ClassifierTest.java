@@ -79,7 +79,8 @@ class ClassifierTest {
                             sometimes(prefix()),
                             sometimes(ports()),
                             sometimes(ports()),
-                            sometimes(random.nextInt(2))))
+                            sometimes(random.nextInt(2)),
+                            null))
                     .limit(40)
                     .toList();
             Classifier<Integer> classifier = new Classifier<>();
@@ -107,8 +108,8 @@ class ClassifierTest {
         Set<KeyBits> masks = new HashSet<>();
         Set<Long> hashes = new HashSet<>();
         for (int i = 0; i < 100_000; i++) {
-            Match rule =
-                    new Match(17, new Prefix(false, 0, i / 100, 32), null, new PortRange(i % 100, i % 100), null, null);
+            Match rule = new Match(
+                    17, new Prefix(false, 0, i / 100, 32), null, new PortRange(i % 100, i % 100), null, null, null);
             masks.add(KeyBits.maskOf(rule));
             hashes.add(KeyBits.maskOf(rule).hash(KeyBits.exampleOf(rule)));
         }

@@ -16,10 +16,13 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
+import java.util.TreeMap;
 
 /** Reads {@code flows}. */
 final class FlowReader {
     private static final Map<String, Excess> EXCESSES = Scalars.byName(Excess.values(), Excess::name);
+
+    private static final Map<String, Boolean> CODEL = new TreeMap<>(Map.of("codel", true, "none", false));
 
     private final Names names;
     private final PortReader ports;
@@ -36,7 +39,18 @@ final class FlowReader {
     /** The flow, unless its ports are at fault. */
     Optional<FlowSpec> read(String name, Field field) {
         Section section = field.section()
-                .allow("from", "to", "rate", "deadline", "burst", "max-packet", "buffer", "path", "match", "excess");
+                .allow(
+                        "from",
+                        "to",
+                        "rate",
+                        "deadline",
+                        "burst",
+                        "max-packet",
+                        "buffer",
+                        "path",
+                        "match",
+                        "excess",
+                        "aqm");
         if (section.sound() && !section.has("rate") && !section.has("deadline")) {
             field.error("needs a \"rate\", a \"deadline\" or both");
         }
@@ -47,6 +61,7 @@ final class FlowReader {
         BufferSpec buffer = section.get("buffer", Scalars::buffer).orElse(null);
         Excess excess =
                 section.get("excess").flatMap(mode -> mode.choice(EXCESSES)).orElse(Excess.SHAPE);
+        boolean codel = section.get("aqm").flatMap(aqm -> aqm.choice(CODEL)).orElse(false);
         Optional<Section> rule = section.get("match").map(Field::section);
         Match match = rule.map(MatchReader::read).orElse(Match.ANY);
         return ports.ends(section, topology).map(ends -> {
@@ -79,7 +94,8 @@ final class FlowReader {
                     burstBytes.orElse(2 * chargedBytes),
                     packetBytes,
                     buffer,
-                    excess);
+                    excess,
+                    codel);
         });
     }
 

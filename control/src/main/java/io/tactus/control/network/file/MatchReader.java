@@ -5,6 +5,7 @@ import io.tactus.control.network.PortSpec;
 import io.tactus.dataplane.classify.Match;
 import io.tactus.dataplane.classify.PortRange;
 import io.tactus.dataplane.classify.Prefix;
+import io.tactus.dataplane.node.Framing;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -26,15 +27,14 @@ final class MatchReader {
 
     static Match read(Section section) {
         section.allow("protocol", "src", "dst", "sport", "dport", "dscp", "vlan");
-        section.get("vlan")
-                .ifPresent(field -> field.error("only a raw port sees VLAN tags, and this version has none"));
         Match match = new Match(
                 section.get("protocol", MatchReader::protocol).orElse(null),
                 section.get("src", Scalars::prefix).map(Prefix::network).orElse(null),
                 section.get("dst", Scalars::prefix).map(Prefix::network).orElse(null),
                 section.get("sport", MatchReader::ports).orElse(null),
                 section.get("dport", MatchReader::ports).orElse(null),
-                section.get("dscp", MatchReader::dscp).orElse(null));
+                section.get("dscp", MatchReader::dscp).orElse(null),
+                section.get("vlan", text -> Scalars.integer(text, 0, 4095)).orElse(null));
         boolean hasPorts = match.sourcePorts() != null || match.destinationPorts() != null;
         if (hasPorts && match.protocol() != null && !WITH_PORTS.contains(match.protocol())) {
             section.at("protocol").error("has no ports, so nothing could match");
@@ -44,7 +44,10 @@ final class MatchReader {
 
     /** Reports what a port of this kind cannot see. */
     static void checkAgainst(PortSpec.Attachment from, Match match, Section section) {
-        if (from instanceof PortSpec.Tun) {
+        if (match.vlan() != null && from.framing() != Framing.ETHERNET) {
+            section.at("vlan").error("only a raw port sees VLAN tags");
+        }
+        if (from.framing() != Framing.DATAGRAM) {
             if (match.source() != null
                     && match.destination() != null
                     && match.source().ipv6() != match.destination().ipv6()) {

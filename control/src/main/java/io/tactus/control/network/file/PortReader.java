@@ -50,18 +50,20 @@ final class PortReader {
                 .flatMap(type -> switch (type) {
                     case TUN -> Optional.of(tun(allow(section, "address", "routes", "device")));
                     case PROXY -> proxy(ref, allow(section, "listen", "to", "target"));
-                    case RAW -> {
-                        section.at("type").error("this version has no raw ports; use tun or proxy");
-                        yield Optional.empty();
-                    }
+                    case RAW -> raw(ref, allow(section, "interface", "to"));
                 });
         if (attachment.isPresent()) {
             soundPorts.put(ref, section);
         } else if (!section.has("type")) {
-            allow(section, "address", "routes", "device", "listen", "to", "target");
+            allow(section, "address", "routes", "device", "listen", "to", "target", "interface");
         }
-        OptionalInt mtuBytes =
-                section.getInt("mtu", text -> Scalars.size(text, MIN_MTU_BYTES, Scalars.MAX_PACKET_BYTES));
+        OptionalInt mtuBytes = section.getInt(
+                "mtu",
+                text -> Scalars.size(
+                        text,
+                        MIN_MTU_BYTES,
+                        Scalars.MAX_PACKET_BYTES
+                                - (attachment.orElse(null) instanceof PortSpec.Raw ? PortSpec.FRAME_BYTES : 0)));
         return new PortSpec(name, attachment.orElse(STAND_IN), EgressReader.read(section), mtuBytes);
     }
 
@@ -82,6 +84,13 @@ final class PortReader {
         listen.filter(address -> address.port() != 0)
                 .ifPresent(address -> claim(List.of(ref.node(), address), section.at("listen")));
         return listen.flatMap(address -> to.map(port -> new PortSpec.Listener(address, port)));
+    }
+
+    private Optional<PortSpec.Attachment> raw(PortRef ref, Section section) {
+        Optional<String> name = section.require("interface", PortReader::deviceName);
+        Optional<PortRef> to = section.require("to", names::port);
+        name.ifPresent(device -> claim(List.of(ref.node(), device), section.at("interface")));
+        return name.flatMap(device -> to.map(port -> new PortSpec.Raw(device, port)));
     }
 
     private PortSpec.Attachment tun(Section section) {
@@ -133,6 +142,15 @@ final class PortReader {
                         section.at("to").error("no path of links leads to " + topology.name(to));
                     }
                 }
+                case PortSpec.Raw(var _, PortRef to) -> {
+                    if (to.equals(ref)
+                            || (soundPorts.containsKey(to)
+                                    && !(topology.port(to).attachment() instanceof PortSpec.Raw))) {
+                        section.at("to").error("must be another raw port");
+                    } else if (linksAreSound && topology.path(ref, to).isEmpty()) {
+                        section.at("to").error("no path of links leads to " + topology.name(to));
+                    }
+                }
                 case PortSpec.Target _ -> {
                     if (topology.destinations(ref).size() > MAX_LISTENERS) {
                         section.self().error("more than the limit of " + MAX_LISTENERS + " ports lead to it");
@@ -160,6 +178,7 @@ final class PortReader {
         PortSpec.Attachment last = topology.port(to).attachment();
         String onlyTo = switch (topology.port(from).attachment()) {
             case PortSpec.Listener listener -> listener.to().equals(to) ? null : topology.name(listener.to());
+            case PortSpec.Raw raw -> raw.to().equals(to) ? null : topology.name(raw.to());
             case PortSpec.Target _ ->
                 last instanceof PortSpec.Listener listener && listener.to().equals(from)
                         ? null

@@ -64,7 +64,7 @@ final class TraceReader {
                     .read(in, start, start.length < START_BYTES);
         } else if (section.require("from").isPresent() && from != null) {
             PortSpec.Attachment port = topology.port(from).attachment();
-            if (port instanceof PortSpec.Target) {
+            if (port instanceof PortSpec.Target || port instanceof PortSpec.Raw) {
                 section.at("from").error("must be a tun port, or a proxy port that listens");
             }
             new CaptureTraceReader(section.at("file"), port instanceof PortSpec.Listener, trace).read(in);

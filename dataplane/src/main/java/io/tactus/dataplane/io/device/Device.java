@@ -13,6 +13,9 @@ public interface Device {
     /** Sends the packets' wire bytes, and sets the verdict of any that it could not. */
     void write(PacketBatch batch);
 
+    /** Tells the inbox what the kernel has dropped since the last call, unless reading does that. It may allocate. */
+    default void countDrops(Inbox inbox) {}
+
     /** What to register with the event loop to hear that there is something to read. */
     IoHandle newHandle(Runnable onReadable);
 

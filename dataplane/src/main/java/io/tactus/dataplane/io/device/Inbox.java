@@ -44,11 +44,12 @@ public final class Inbox {
     }
 
     /** Adds a packet that holds a copy of these bytes. */
-    public void add(DirectBuffer source, int offset, int lengthBytes, long arrivalNanos) {
+    public @Nullable Packet add(DirectBuffer source, int offset, int lengthBytes, long arrivalNanos) {
         Packet packet = add(lengthBytes, arrivalNanos);
         if (packet != null) {
             packet.buffer.putBytes(packet.offset, source, offset, lengthBytes);
         }
+        return packet;
     }
 
     /** Counts something that could not be made into packets. */

@@ -12,9 +12,9 @@ import java.nio.channels.DatagramChannel;
 
 /** The portable transport: Netty's NIO loop, one datagram to a system call, and timers good to a millisecond. */
 public final class NioTransport implements Transport {
-    private static final int SOCKET_BUFFER_BYTES = 4 << 20;
 
     private final ByteBuffer scratch = ByteBuffer.allocateDirect(1 << 17);
+    private int grantedBytes = SOCKET_BUFFER_BYTES;
 
     @Override
     public String description() {
@@ -46,6 +46,16 @@ public final class NioTransport implements Transport {
         throw new IOException("a tun port needs 64-bit Linux and Netty's native transport; proxy ports work anywhere");
     }
 
+    @Override
+    public Device openRaw(String name) throws IOException {
+        throw new IOException("a raw port needs 64-bit Linux and Netty's native transport; proxy ports work anywhere");
+    }
+
+    @Override
+    public int grantedBufferBytes() {
+        return grantedBytes;
+    }
+
     private UdpDevice open(InetSocketAddress address, boolean connect) throws IOException {
         DatagramChannel channel = DatagramChannel.open(
                 address.getAddress() instanceof Inet6Address
@@ -55,6 +65,7 @@ public final class NioTransport implements Transport {
             channel.configureBlocking(false);
             channel.setOption(StandardSocketOptions.SO_RCVBUF, SOCKET_BUFFER_BYTES);
             channel.setOption(StandardSocketOptions.SO_SNDBUF, SOCKET_BUFFER_BYTES);
+            grantedBytes = Math.min(grantedBytes, channel.getOption(StandardSocketOptions.SO_RCVBUF));
             return new NioUdp(channel.bind(connect ? null : address), connect ? address : null, scratch);
         } catch (IOException e) {
             channel.close();

@@ -6,6 +6,9 @@ import java.net.InetSocketAddress;
 
 /** One loop's way to the operating system. Its devices share buffers, so they are all confined to that loop. */
 public interface Transport {
+    /** The size that each socket asks for, each way. */
+    int SOCKET_BUFFER_BYTES = Integer.getInteger("tactus.socketBuffer", 4 << 20);
+
     /** Says which path this is, for the start-up log. */
     String description();
 
@@ -20,4 +23,9 @@ public interface Transport {
 
     /** Creates a TUN device with its addresses and routes, all of which vanish when it is closed. */
     Device openTun(TunSettings settings) throws IOException;
+
+    Device openRaw(String name) throws IOException;
+
+    /** The smallest receive buffer that the host has granted so far. */
+    int grantedBufferBytes();
 }

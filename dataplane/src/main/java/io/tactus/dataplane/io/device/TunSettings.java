@@ -1,5 +1,7 @@
 package io.tactus.dataplane.io.device;
 
+import static java.util.stream.Collectors.joining;
+
 import io.tactus.dataplane.classify.Prefix;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -12,4 +14,9 @@ import org.jspecify.annotations.Nullable;
  * @param addresses its own addresses, with their subnets
  * @param routes the prefixes that the host should send to it
  */
-public record TunSettings(@Nullable String name, int mtuBytes, List<Prefix> addresses, List<Prefix> routes) {}
+public record TunSettings(@Nullable String name, int mtuBytes, List<Prefix> addresses, List<Prefix> routes) {
+    /** For the log. */
+    public String description() {
+        return addresses.stream().map(Addresses::text).collect(joining(" ", "tun ", "")) + ", mtu " + mtuBytes;
+    }
+}

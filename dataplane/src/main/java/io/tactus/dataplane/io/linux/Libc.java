@@ -35,7 +35,6 @@ final class Libc {
     static final int ENODEV = 19;
     static final int EINVAL = 22;
     static final int EMSGSIZE = 90;
-    static final int ECONNREFUSED = 111;
 
     static final int AF_INET = 2;
     static final int AF_INET6 = 10;
@@ -88,6 +87,12 @@ final class Libc {
     UnsafeBuffer arguments() {
         arguments.setMemory(0, arguments.capacity(), (byte) 0);
         return arguments;
+    }
+
+    /** Zero if there is no such interface. */
+    int interfaceIndex(String name) {
+        arguments().putStringWithoutLengthAscii(0, name);
+        return call(Function.IF_NAMETOINDEX, arguments.addressOffset(), 0, 0);
     }
 
     private static MemorySegment address(String name) {

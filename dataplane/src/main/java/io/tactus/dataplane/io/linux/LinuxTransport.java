@@ -25,8 +25,8 @@ public final class LinuxTransport implements Transport {
     private static final long SLICE_NANOS = 100_000;
 
     private final Libc libc = new Libc();
-    private final UdpReceiver receiver = new UdpReceiver(libc);
-    private final UdpSender sender = new UdpSender(libc);
+    private final LinuxUdp.Shared shared =
+            new LinuxUdp.Shared(libc, new SocketOptions(libc), new UdpReceiver(libc), new UdpSender(libc));
 
     /** Whether this machine can run it. */
     public static boolean isAvailable() {
@@ -35,7 +35,7 @@ public final class LinuxTransport implements Transport {
 
     @Override
     public String description() {
-        return "Linux native: epoll, recvmmsg/sendmmsg, " + LinuxUdp.describeOffloads(libc) + ", TUN offloads";
+        return "Linux native: epoll, recvmmsg/sendmmsg, " + LinuxUdp.describeOffloads(shared) + ", TUN offloads";
     }
 
     @Override
@@ -80,16 +80,26 @@ public final class LinuxTransport implements Transport {
 
     @Override
     public UdpDevice bind(InetSocketAddress local) throws IOException {
-        return LinuxUdp.open(libc, Libc.Function.BIND, Addresses.toEndpoint(local), receiver, sender);
+        return LinuxUdp.bind(shared, Addresses.toEndpoint(local));
     }
 
     @Override
     public UdpDevice connect(InetSocketAddress remote) throws IOException {
-        return LinuxUdp.open(libc, Libc.Function.CONNECT, Addresses.toEndpoint(remote), receiver, sender);
+        return LinuxUdp.connect(shared, Addresses.toEndpoint(remote));
     }
 
     @Override
     public Device openTun(TunSettings settings) throws IOException {
         return Tun.open(libc, settings);
+    }
+
+    @Override
+    public Device openRaw(String name) throws IOException {
+        return PacketSocket.open(libc, shared.options(), name);
+    }
+
+    @Override
+    public int grantedBufferBytes() {
+        return shared.options().grantedBytes();
     }
 }

@@ -70,6 +70,14 @@ final class Messages {
         return (int) memory.getLong(message * HEADER_BYTES + CONTROL_LENGTH);
     }
 
+    boolean isControl(int at, int level, int type) {
+        return memory.getInt(at + 8) == level && memory.getInt(at + 12) == type;
+    }
+
+    int nextControl(int at) {
+        return at + (((int) memory.getLong(at) + 7) & ~7);
+    }
+
     int nameAt(int message) {
         return iovecAt(message) + IOVEC_BYTES;
     }

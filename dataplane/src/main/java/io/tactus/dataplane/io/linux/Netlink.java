@@ -44,9 +44,7 @@ final class Netlink {
 
     private Netlink(Libc libc, String name) throws IOException {
         this.libc = libc;
-        UnsafeBuffer text = libc.arguments();
-        text.putStringWithoutLengthAscii(0, name);
-        device = libc.call(Libc.Function.IF_NAMETOINDEX, text.addressOffset(), 0, 0);
+        device = libc.interfaceIndex(name);
         fd = libc.check(libc.call(Libc.Function.SOCKET, AF_NETLINK, SOCK_RAW | Libc.CLOEXEC, 0));
     }
 

@@ -3,6 +3,7 @@ package io.tactus.dataplane.io.linux;
 import static java.nio.ByteOrder.BIG_ENDIAN;
 
 import io.tactus.codec.Checksum;
+import io.tactus.codec.EthernetHeader;
 import io.tactus.codec.IpHeader;
 import io.tactus.codec.IpParser;
 import io.tactus.codec.Ipv4Header;
@@ -13,7 +14,7 @@ import io.tactus.dataplane.packet.Packet;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
- * Does what a TUN device's offloads leave undone: it completes checksums, and cuts a bundle of up to 64 KiB into the
+ * Does what a device's offloads leave undone: it completes checksums, and cuts a bundle of up to 64 KiB into the
  * packets that a wire would carry. A scheduler must see those: whole, a bundle would hold a slow link for too long.
  */
 final class Splitter {
@@ -22,6 +23,13 @@ final class Splitter {
     private final IpParser parser = new IpParser();
     private final TcpHeader tcp = new TcpHeader();
     private final UdpHeader udp = new UdpHeader();
+    private final EthernetHeader ethernet = new EthernetHeader();
+    private final boolean framed;
+
+    /** With {@code framed}, each packet starts with an Ethernet header. */
+    Splitter(boolean framed) {
+        this.framed = framed;
+    }
 
     /** Adds the packets of a frame, which starts with a {@link VnetHeader}, to the inbox. */
     void split(UnsafeBuffer frame, int frameBytes, Inbox inbox, long nowNanos) {
@@ -29,7 +37,7 @@ final class Splitter {
         boolean partial = (frame.getByte(VnetHeader.FLAGS) & VnetHeader.NEEDS_CHECKSUM) != 0;
         int transportAt = frame.getChar(VnetHeader.CHECKSUM_START);
         int checksumAt = transportAt + frame.getChar(VnetHeader.CHECKSUM_OFFSET);
-        int type = frame.getByte(VnetHeader.GSO_TYPE);
+        int type = frame.getByte(VnetHeader.GSO_TYPE) & ~VnetHeader.GSO_ECN & 0xff;
         if (packetBytes < 0 || (partial && checksumAt + 2 > packetBytes)) {
             inbox.malformed();
         } else if (type == VnetHeader.GSO_NONE) {
@@ -45,13 +53,14 @@ final class Splitter {
 
     /** The lengths of the headers come from the packet: the frame's own figure is only a hint. */
     private void segment(UnsafeBuffer frame, int packetBytes, boolean isTcp, Inbox inbox, long nowNanos) {
-        IpHeader ip = parser.parse(frame, START, packetBytes);
+        int linkBytes = framed && ethernet.wrap(frame, START).isValid(packetBytes) ? ethernet.headerBytes() : 0;
+        IpHeader ip = parser.parse(frame, START + linkBytes, packetBytes - linkBytes);
         int segmentBytes = frame.getChar(VnetHeader.SEGMENT_SIZE);
-        if (ip == null || segmentBytes == 0 || !hasTransportHeader(frame, ip, packetBytes, isTcp)) {
+        if (ip == null || segmentBytes == 0 || !hasTransportHeader(frame, ip, START + linkBytes, isTcp)) {
             inbox.malformed();
             return;
         }
-        int headerBytes = ip.headerBytes() + (isTcp ? tcp.headerBytes() : UdpHeader.BYTES);
+        int headerBytes = linkBytes + ip.headerBytes() + (isTcp ? tcp.headerBytes() : UdpHeader.BYTES);
         int payloadBytes = packetBytes - headerBytes;
         for (int index = 0, done = 0; index == 0 || done < payloadBytes; index++, done += segmentBytes) {
             int bytes = Math.min(segmentBytes, payloadBytes - done);
@@ -59,22 +68,23 @@ final class Splitter {
             if (packet != null) {
                 packet.buffer.putBytes(packet.offset, frame, START, headerBytes);
                 packet.buffer.putBytes(packet.offset + headerBytes, frame, START + headerBytes + done, bytes);
-                mendIp(ip.wrap(packet.buffer, packet.offset), index, packet.lengthBytes);
+                mendIp(ip.wrap(packet.buffer, packet.offset + linkBytes), index, packet.lengthBytes - linkBytes);
+                int at = packet.offset + linkBytes + ip.headerBytes();
                 if (isTcp) {
-                    mendTcp(packet, ip, done, done + bytes == payloadBytes);
+                    mendTcp(tcp.wrap(packet.buffer, at), done, done + bytes == payloadBytes);
                 } else {
-                    udp.wrap(packet.buffer, packet.offset + ip.headerBytes()).datagramBytes(UdpHeader.BYTES + bytes);
-                    putChecksum(packet, ip, UdpHeader.CHECKSUM_OFFSET);
+                    udp.wrap(packet.buffer, at).datagramBytes(UdpHeader.BYTES + bytes);
                 }
+                putChecksum(packet, ip, at, isTcp ? TcpHeader.CHECKSUM_OFFSET : UdpHeader.CHECKSUM_OFFSET);
             }
         }
     }
 
-    private boolean hasTransportHeader(UnsafeBuffer frame, IpHeader ip, int packetBytes, boolean isTcp) {
-        int transportBytes = packetBytes - ip.headerBytes();
+    private boolean hasTransportHeader(UnsafeBuffer frame, IpHeader ip, int ipAt, boolean isTcp) {
+        int transportBytes = ip.packetBytes() - ip.headerBytes();
         return isTcp
                 ? ip.protocol() == TcpHeader.PROTOCOL
-                        && tcp.wrap(frame, START + ip.headerBytes()).isValid(transportBytes)
+                        && tcp.wrap(frame, ipAt + ip.headerBytes()).isValid(transportBytes)
                 : ip.protocol() == UdpHeader.PROTOCOL && transportBytes >= UdpHeader.BYTES;
     }
 
@@ -85,16 +95,14 @@ final class Splitter {
         ip.resize(packetBytes);
     }
 
-    private void mendTcp(Packet packet, IpHeader ip, int sentBytes, boolean last) {
-        tcp.wrap(packet.buffer, packet.offset + ip.headerBytes());
-        tcp.sequence(tcp.sequence() + sentBytes);
-        tcp.flags(tcp.flags() & ~(sentBytes == 0 ? 0 : TcpHeader.CWR) & ~(last ? 0 : TcpHeader.FIN | TcpHeader.PSH));
-        putChecksum(packet, ip, TcpHeader.CHECKSUM_OFFSET);
+    private static void mendTcp(TcpHeader segment, int sentBytes, boolean last) {
+        segment.sequence(segment.sequence() + sentBytes);
+        segment.flags(
+                segment.flags() & ~(sentBytes == 0 ? 0 : TcpHeader.CWR) & ~(last ? 0 : TcpHeader.FIN | TcpHeader.PSH));
     }
 
-    private static void putChecksum(Packet packet, IpHeader ip, int checksumOffset) {
-        int at = packet.offset + ip.headerBytes();
-        int transportBytes = packet.lengthBytes - ip.headerBytes();
+    private static void putChecksum(Packet packet, IpHeader ip, int at, int checksumOffset) {
+        int transportBytes = packet.offset + packet.lengthBytes - at;
         packet.buffer.putShort(at + checksumOffset, (short) ip.pseudoHeaderSum(transportBytes), BIG_ENDIAN);
         int checksum = Checksum.of(Checksum.sum(packet.buffer, at, transportBytes));
         packet.buffer.putShort(at + checksumOffset, (short) checksum, BIG_ENDIAN);

@@ -5,7 +5,11 @@ import io.tactus.dataplane.io.device.TunSettings;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
 import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.Objects;
+import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A TUN device with checksum and segmentation offloads. Only plain, checksummed IP packets are seen above it. */
@@ -22,13 +26,19 @@ final class Tun extends Descriptor {
     private static final int UDP_OFFLOADS = 0x20 | 0x40;
 
     private static final int MOST_READS = 64;
+    private static final int SEND_DROPS_COLUMN = 12;
     private static final int MOST_BYTES = 1 << 18;
 
     private final UnsafeBuffer frame = Libc.allocate(1 << 17);
-    private final Splitter splitter = new Splitter();
+    private final Splitter splitter = new Splitter(false);
     private final Coalescer coalescer = new Coalescer();
     private final Libc libc;
     private String name = "";
+
+    /** Whether a read has left packets behind since the drops were last counted. The ring cannot overflow otherwise. */
+    private boolean fellBehind;
+
+    private long drops;
 
     private Tun(Libc libc, int fd) {
         super(fd);
@@ -89,6 +99,27 @@ final class Tun extends Descriptor {
             }
             splitter.split(frame, result, inbox, nowNanos);
             totalBytes += result;
+        }
+        fellBehind = true;
+    }
+
+    @Override
+    public void countDrops(Inbox inbox) {
+        if (!fellBehind) {
+            return;
+        }
+        fellBehind = false;
+        // Unlike /sys, this always shows the process's own network namespace.
+        try (Stream<String> lines = Files.lines(Path.of("/proc/self/net/dev"))) {
+            long total = lines.map(String::strip)
+                    .filter(line -> line.startsWith(name + ":"))
+                    .mapToLong(line -> Long.parseLong(line.split("[: ]+", -1)[SEND_DROPS_COLUMN]))
+                    .findFirst()
+                    .orElse(drops);
+            inbox.overflowed(total - drops);
+            drops = total;
+        } catch (IOException | UncheckedIOException _) {
+            // Without /proc they go uncounted.
         }
     }
 

@@ -2,11 +2,13 @@ package io.tactus.dataplane.io.linux;
 
 import io.tactus.dataplane.io.device.Inbox;
 import io.tactus.dataplane.packet.Endpoint;
+import io.tactus.dataplane.packet.Packet;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** Reads datagrams with {@code recvmmsg}, and cuts GRO bundles back into the datagrams that were sent. */
 final class UdpReceiver {
     private static final int MESSAGES = 32;
+    private static final int CONGESTION_EXPERIENCED = 3;
 
     /** Holds any datagram or bundle. The extra line keeps the slots' starts out of one cache set. */
     private static final int SLOT_BYTES = (1 << 16) + 64;
@@ -53,13 +55,17 @@ final class UdpReceiver {
         local.set(false, 0, 0, 0, 0);
         int at = messages.controlAt(message);
         int end = at + messages.controlBytes(message);
-        for (; at < end; at += ((int) memory.getLong(at) + 7) & ~7) {
-            int level = memory.getInt(at + 8);
-            int type = memory.getInt(at + 12);
-            if (level == LinuxUdp.SOL_UDP && type == LinuxUdp.UDP_GRO) {
-                segmentBytes = memory.getInt(at + Messages.CONTROL_HEADER_BYTES);
-            } else if (level == LinuxUdp.SOL_SOCKET && type == LinuxUdp.SO_TIMESTAMPNS) {
-                arrivalNanos = clock.arrivalNanos(memory, at + Messages.CONTROL_HEADER_BYTES);
+        int trafficClass = 0;
+        for (; at < end; at = messages.nextControl(at)) {
+            int value = at + Messages.CONTROL_HEADER_BYTES;
+            if (messages.isControl(at, LinuxUdp.SOL_UDP, LinuxUdp.UDP_GRO)) {
+                segmentBytes = memory.getInt(value);
+            } else if (messages.isControl(at, SocketOptions.SOL_SOCKET, SocketOptions.SO_TIMESTAMPNS)) {
+                arrivalNanos = clock.arrivalNanos(memory, value);
+            } else if (messages.isControl(at, PacketInfo.level(false), LinuxUdp.IP_TOS)) {
+                trafficClass = memory.getByte(value);
+            } else if (messages.isControl(at, PacketInfo.level(true), LinuxUdp.IPV6_TCLASS)) {
+                trafficClass = memory.getInt(value);
             } else {
                 PacketInfo.read(memory, at, local);
             }
@@ -68,7 +74,11 @@ final class UdpReceiver {
         inbox.from(source, local);
         int done = 0;
         do {
-            inbox.add(data, message * SLOT_BYTES + done, Math.min(segmentBytes, totalBytes - done), arrivalNanos);
+            Packet packet = inbox.add(
+                    data, message * SLOT_BYTES + done, Math.min(segmentBytes, totalBytes - done), arrivalNanos);
+            if (packet != null) {
+                packet.congested = (trafficClass & CONGESTION_EXPERIENCED) == CONGESTION_EXPERIENCED;
+            }
             done += segmentBytes;
         } while (done < totalBytes);
     }

@@ -8,6 +8,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 /** Sends a batch with {@code sendmmsg}, each run of equal datagrams as one GSO bundle. */
 final class UdpSender {
     private static final int MAX_SEGMENTS = 64;
+    private static final int ECN_CAPABLE = 2;
     private static final int MAX_BUNDLE_BYTES = 65_507;
     private static final int DATA_BYTES = 1 << 19;
     private static final int LARGEST_PACKET_BYTES = 1 << 17;
@@ -53,6 +54,15 @@ final class UdpSender {
             if (!socket.connected && batch.local().hasAddress()) {
                 controlBytes += PacketInfo.write(messages.memory, at + controlBytes, batch.local(), socket.ipv6);
             }
+            if (socket.sendsEcn && batch.get(next).ecnCapable) {
+                messages.memory.putInt(at + controlBytes + Messages.CONTROL_HEADER_BYTES, ECN_CAPABLE);
+                controlBytes += Messages.writeControlHeader(
+                        messages.memory,
+                        at + controlBytes,
+                        PacketInfo.level(socket.ipv6),
+                        socket.ipv6 ? LinuxUdp.IPV6_TCLASS : LinuxUdp.IP_TOS,
+                        Integer.BYTES);
+            }
             messages.lengths(count, nameBytes, controlBytes);
             messages.data(count, data.addressOffset() + start, used - start);
             firstPacket[count++] = next;
@@ -75,11 +85,14 @@ final class UdpSender {
             return end;
         }
         int limit = Math.min(batch.size(), first + Math.min(MAX_SEGMENTS, MAX_BUNDLE_BYTES / segmentBytes));
-        while (end < limit && batch.get(end).wireBytes() == segmentBytes) {
+        boolean ecnCapable = batch.get(first).ecnCapable;
+        while (end < limit && batch.get(end).wireBytes() == segmentBytes && batch.get(end).ecnCapable == ecnCapable) {
             end++;
         }
-        boolean shorterFollows =
-                end < limit && batch.get(end).wireBytes() > 0 && batch.get(end).wireBytes() < segmentBytes;
+        boolean shorterFollows = end < limit
+                && batch.get(end).ecnCapable == ecnCapable
+                && batch.get(end).wireBytes() > 0
+                && batch.get(end).wireBytes() < segmentBytes;
         return shorterFollows ? end + 1 : end;
     }
 
@@ -94,8 +107,8 @@ final class UdpSender {
             if (result > 0) {
                 message += result;
                 retried = false;
-            } else if (!retried && (result == -Libc.ECONNREFUSED || result == -Libc.EINTR)) {
-                // A refusal is the news that an earlier datagram found no listener.
+            } else if (!retried && result != -Libc.EAGAIN) {
+                // The first failure may only be the news of an ICMP error about an earlier datagram.
                 retried = true;
             } else if (end - first > 1 && (result == -Libc.EINVAL || result == -Libc.EMSGSIZE || result == -Libc.EIO)) {
                 // The segments are over the underlay's MTU, or (EIO) the device cannot segment at all.

@@ -1,7 +1,7 @@
 package io.tactus.dataplane.io.linux;
 
 /**
- * The {@code virtio_net_hdr} before each frame of a TUN device, in the host's byte order.
+ * The {@code virtio_net_hdr} before each frame of a TUN device or a packet socket, in the host's byte order.
  *
  * <pre>
  * 0  flags:8 | GSO type:8 | header length:16
@@ -26,6 +26,7 @@ final class VnetHeader {
     static final int GSO_TCP4 = 1;
     static final int GSO_TCP6 = 4;
     static final int GSO_UDP = 5;
+    static final int GSO_ECN = 0x80;
 
     private VnetHeader() {}
 }

@@ -57,7 +57,7 @@ class OffloadTest {
                 new PacketBatch(),
                 ledger,
                 batch -> IntStream.range(0, batch.size()).forEach(i -> packets.add(batch.get(i))));
-        new Splitter().split(frame, frameBytes, inbox, 0);
+        new Splitter(false).split(frame, frameBytes, inbox, 0);
         inbox.flush();
     }
 

@@ -1,0 +1,21 @@
+package io.tactus.benchmarks;
+
+/** One measured figure, and its target. */
+record Figure(String name, double value, String unit, boolean atLeast, double target) implements Outcome {
+    static double p99(DoubleStream values) {
+        double[] sorted = values.sorted().toArray();
+        return sorted[(int) Math.ceil(0.99 * sorted.length) - 1];
+    }
+
+    /** Of the round trips in ping's output, in milliseconds. */
+    static double p99OfPing(String replies) {
+        return p99(Pattern.compile("time=([\\d.]+)").matcher(replies).results().mapToDouble(time -> Double.parseDouble(time.group(1))));
+    }
+
+    @Override
+    public boolean print() {
+        boolean met = atLeast ? value >= target : value <= target;
+        System.out.printf(Locale.ROOT, "%-48s %8.2f %s  (target %.2f or %s: %s)%n", name, value, unit, target, atLeast ? "more" : "less", met ? "met" : "MISSED");
+        return met;
+    }
+}

@@ -1,0 +1,114 @@
+package io.tactus.control.capture;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.PortSpec;
+import io.tactus.dataplane.io.LiveNode;
+import java.io.DataInputStream;
+import java.io.IOException;
+import java.net.StandardProtocolFamily;
+import java.net.UnixDomainSocketAddress;
+import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
+import java.nio.channels.ServerSocketChannel;
+import java.nio.channels.SocketChannel;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.locks.LockSupport;
+
+/**
+ * Serves captures of one node's ports. Until a client comes, it is one sleeping thread, and the ports have no tap.
+ *
+ * <p>The client sends a port's name. The answer is a refusal, or an empty one and then pcapng until the client leaves.
+ */
+public final class CaptureServer implements AutoCloseable {
+    private static final long POLL_NANOS = 5_000_000;
+
+    private final Set<Integer> tapped = ConcurrentHashMap.newKeySet();
+    private final UnixDomainSocketAddress address;
+    private final ServerSocketChannel server;
+    private final NodeSpec spec;
+    private final LiveNode node;
+
+    public CaptureServer(Path networkFile, NodeSpec spec, LiveNode node) throws IOException {
+        this.spec = spec;
+        this.node = node;
+        address = CaptureSocket.of(networkFile, spec.name());
+        // A node that was killed has left its socket behind.
+        Files.deleteIfExists(address.getPath());
+        server = ServerSocketChannel.open(StandardProtocolFamily.UNIX).bind(address);
+    }
+
+    public void start() {
+        Thread.ofPlatform().name("tactus-captures").daemon().start(() -> {
+            while (server.isOpen()) {
+                try {
+                    SocketChannel client = server.accept();
+                    Thread.ofPlatform().name("tactus-capture").daemon().start(() -> serve(client));
+                } catch (IOException _) {
+                    // The node is stopping, or has no descriptor to spare just now.
+                    LockSupport.parkNanos(20 * POLL_NANOS);
+                }
+            }
+        });
+    }
+
+    private void serve(SocketChannel client) {
+        try (client) {
+            int port = spec.ports().stream()
+                    .map(PortSpec::name)
+                    .toList()
+                    .indexOf(new DataInputStream(Channels.newInputStream(client)).readUTF());
+            String refusal = port < 0
+                    ? "the running node has no such port"
+                    : tapped.add(port) ? "" : "another capture has this port";
+            try {
+                stream(client, port, refusal);
+            } finally {
+                if (refusal.isEmpty()) {
+                    node.tap(port, null);
+                    tapped.remove(port);
+                }
+            }
+        } catch (IOException | RejectedExecutionException _) {
+            // The client has left, or the node has stopped.
+        }
+    }
+
+    private void stream(SocketChannel client, int port, String refusal) throws IOException {
+        ByteBuffer out =
+                ByteBuffer.allocate(1 << 20).putShort((short) refusal.length()).put(refusal.getBytes(UTF_8));
+        if (!refusal.isEmpty()) {
+            client.write(out.flip());
+            return;
+        }
+        PortSpec.Attachment attachment = spec.ports().get(port).attachment();
+        RingTap tap = new RingTap(attachment);
+        node.tap(port, tap);
+        Pcapng.putHeader(out, attachment.framing());
+        client.configureBlocking(false);
+        ByteBuffer nothing = ByteBuffer.allocate(1);
+        while (server.isOpen() && client.read(nothing) == 0) {
+            tap.drain(out);
+            int sentBytes = client.write(out.flip());
+            out.compact();
+            if (sentBytes == 0) {
+                LockSupport.parkNanos(POLL_NANOS);
+            }
+        }
+    }
+
+    @Override
+    public void close() {
+        try {
+            server.close();
+            Files.deleteIfExists(address.getPath());
+        } catch (IOException _) {
+            // The next start replaces it.
+        }
+    }
+}

@@ -1,0 +1,100 @@
+package io.tactus.control.capture;
+
+import static java.nio.ByteOrder.BIG_ENDIAN;
+
+import io.tactus.codec.Ipv4Header;
+import io.tactus.codec.UdpHeader;
+import io.tactus.control.network.PortSpec;
+import io.tactus.dataplane.io.PacketLoop;
+import io.tactus.dataplane.io.Sessions;
+import io.tactus.dataplane.node.Framing;
+import io.tactus.dataplane.node.PortTap;
+import io.tactus.dataplane.packet.Packet;
+import java.nio.ByteBuffer;
+import java.time.Duration;
+import java.time.Instant;
+import org.agrona.BufferUtil;
+import org.agrona.MutableDirectBuffer;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.agrona.concurrent.ringbuffer.OneToOneRingBuffer;
+import org.agrona.concurrent.ringbuffer.RingBufferDescriptor;
+
+/**
+ * Copies a port's packets into a ring, for another thread to write out. When that falls behind, packets go uncaptured, and
+ * the node never waits. A proxy's datagram gets IPv4 and UDP headers with no addresses, and its client's port.
+ *
+ * <pre>
+ * a record:  time:64 | missed before it:64 | the packet
+ * </pre>
+ */
+final class RingTap implements PortTap {
+    private static final int RING_BYTES = 8 << 20;
+    private static final int INBOUND = 1;
+    private static final int OUTBOUND = 2;
+    private static final int PACKET_AT = 16;
+    private static final int MADE_UP_BYTES = Ipv4Header.MIN_BYTES + UdpHeader.BYTES;
+
+    private final OneToOneRingBuffer ring = new OneToOneRingBuffer(
+            new UnsafeBuffer(BufferUtil.allocateDirectAligned(RING_BYTES + RingBufferDescriptor.TRAILER_LENGTH, 64)));
+    private final Ipv4Header ip = new Ipv4Header();
+    private final long epochOffsetNanos =
+            Duration.between(Instant.EPOCH, Instant.now()).toNanos() - PacketLoop.nowNanos();
+    private final PortSpec.Attachment port;
+    private final int serverPort;
+    private long missed;
+
+    RingTap(PortSpec.Attachment port) {
+        this.port = port;
+        serverPort = port instanceof PortSpec.Listener listener
+                ? listener.listen().port()
+                : port instanceof PortSpec.Target target ? target.target().port() : 0;
+    }
+
+    @Override
+    public void see(Packet packet, boolean entering, long timeNanos) {
+        int addedBytes = port.framing() == Framing.DATAGRAM ? MADE_UP_BYTES : 0;
+        int at = ring.tryClaim(entering ? INBOUND : OUTBOUND, PACKET_AT + addedBytes + packet.lengthBytes);
+        if (at < 0) {
+            missed++;
+            return;
+        }
+        MutableDirectBuffer record = ring.buffer();
+        record.putLong(at, timeNanos + epochOffsetNanos);
+        record.putLong(at + Long.BYTES, missed);
+        missed = 0;
+        if (addedBytes > 0) {
+            makeUpHeaders(record, at + PACKET_AT, packet, entering == port instanceof PortSpec.Listener);
+        }
+        record.putBytes(at + PACKET_AT + addedBytes, packet.buffer, packet.offset, packet.lengthBytes);
+        ring.commit(at);
+    }
+
+    private void makeUpHeaders(MutableDirectBuffer record, int at, Packet packet, boolean fromClient) {
+        int clientPort = Sessions.clientPort(packet.session);
+        record.setMemory(at, MADE_UP_BYTES, (byte) 0);
+        record.putByte(at, (byte) 0x45);
+        record.putShort(at + 8, (short) (64 << 8 | UdpHeader.PROTOCOL), BIG_ENDIAN);
+        ip.wrap(record, at).resize(MADE_UP_BYTES + packet.lengthBytes);
+        record.putInt(
+                at + Ipv4Header.MIN_BYTES,
+                fromClient ? clientPort << 16 | serverPort : serverPort << 16 | clientPort,
+                BIG_ENDIAN);
+        record.putShort(at + Ipv4Header.MIN_BYTES + 4, (short) (UdpHeader.BYTES + packet.lengthBytes), BIG_ENDIAN);
+    }
+
+    /** Moves packets to a buffer as pcapng blocks, while it has room for the largest. */
+    void drain(ByteBuffer out) {
+        while (out.remaining() >= (1 << 17) + Pcapng.OVERHEAD_BYTES && ring.size() > 0) {
+            ring.read(
+                    (direction, record, at, bytes) -> Pcapng.putPacket(
+                            out,
+                            record.getLong(at),
+                            direction == INBOUND,
+                            record.getLong(at + Long.BYTES),
+                            record,
+                            at + PACKET_AT,
+                            bytes - PACKET_AT),
+                    1);
+        }
+    }
+}

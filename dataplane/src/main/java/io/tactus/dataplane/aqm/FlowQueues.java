@@ -1,0 +1,152 @@
+package io.tactus.dataplane.aqm;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.dataplane.pace.Rates;
+import io.tactus.dataplane.packet.Backlog;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketQueue;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import org.agrona.collections.IntArrayQueue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * FlowQueue-CoDel (RFC 8290), for an egress's best effort. Conversations are hashed to 1024 queues, each with CoDel, which
+ * take turns by deficit round robin. One that has just become busy goes first, so a sparse one never waits for the others.
+ * When the room runs out, the longest queue loses packets from its head.
+ */
+public final class FlowQueues {
+    private static final int QUEUES = 1024;
+    private static final int NONE = -1;
+    private static final int MOST_DROPS_AT_ONCE = 64;
+
+    private static final class Queue {
+        final PacketQueue packets = new PacketQueue();
+        final Codel codel;
+        long costBytes;
+        int deficitBytes;
+        boolean listed;
+
+        Queue(long packetNanos) {
+            codel = new Codel(packetNanos);
+        }
+    }
+
+    /** Each is made when it is first used. */
+    private final @Nullable Queue[] queues = new Queue[QUEUES];
+
+    private final IntArrayQueue fresh = new IntArrayQueue(NONE);
+    private final IntArrayQueue old = new IntArrayQueue(NONE);
+    private final Backlog backlog;
+    private final Ledger ledger;
+    private final int quantumBytes;
+    private final long packetNanos;
+
+    public FlowQueues(long limitBytes, int maxPacketBytes, long rateBps, Ledger ledger) {
+        this.ledger = ledger;
+        backlog = new Backlog(limitBytes);
+        quantumBytes = maxPacketBytes;
+        packetNanos = Rates.nanosFor(maxPacketBytes, rateBps);
+    }
+
+    public void add(Packet packet, long nowNanos) {
+        while (!backlog.hasRoomFor(packet)) {
+            if (!shortenLongest()) {
+                ledger.drop(packet, Verdict.BUFFER_FULL);
+                return;
+            }
+        }
+        int index = packet.hash & (QUEUES - 1);
+        if (queues[index] == null) {
+            queues[index] = new Queue(packetNanos);
+        }
+        Queue queue = queue(index);
+        packet.queuedNanos = nowNanos;
+        queue.packets.add(packet);
+        queue.costBytes += cost(packet);
+        backlog.add(packet);
+        if (!queue.listed) {
+            queue.listed = true;
+            queue.deficitBytes = quantumBytes;
+            fresh.addInt(index);
+        }
+    }
+
+    /** The next packet, or null if none is left. */
+    public @Nullable Packet poll(long nowNanos) {
+        while (!fresh.isEmpty() || !old.isEmpty()) {
+            boolean isFresh = !fresh.isEmpty();
+            IntArrayQueue list = isFresh ? fresh : old;
+            Queue queue = queue(list.peekInt());
+            if (queue.deficitBytes <= 0) {
+                queue.deficitBytes += quantumBytes;
+                old.addInt(list.pollInt());
+            } else if (!queue.packets.isEmpty()) {
+                Packet packet = remove(queue);
+                // A queue's last packet is no standing queue, however long it waited for its turn.
+                if (!queue.codel.drops(packet, queue.packets.isEmpty() ? 0 : nowNanos - packet.queuedNanos, nowNanos)) {
+                    queue.deficitBytes -= cost(packet);
+                    return packet;
+                }
+                ledger.drop(packet, Verdict.CODEL);
+            } else if (isFresh) {
+                // Going round once keeps a steady sender from being fresh for ever.
+                old.addInt(fresh.pollInt());
+            } else {
+                queue(old.pollInt()).listed = false;
+            }
+        }
+        return null;
+    }
+
+    /** Drops all that waits. */
+    public void stop() {
+        for (Queue queue : queues) {
+            while (queue != null && !queue.packets.isEmpty()) {
+                ledger.drop(remove(queue), Verdict.SHUTDOWN);
+            }
+        }
+    }
+
+    /** The search is long, so it drops up to half of what it finds, and a flood pays for it seldom. */
+    private boolean shortenLongest() {
+        Queue longest = longestOf(old, longestOf(fresh, null));
+        if (longest == null) {
+            return false;
+        }
+        long keptBytes = longest.costBytes / 2;
+        for (int i = 0; i < MOST_DROPS_AT_ONCE && longest.costBytes > keptBytes; i++) {
+            ledger.drop(remove(longest), Verdict.BUFFER_FULL);
+        }
+        return true;
+    }
+
+    private @Nullable Queue longestOf(IntArrayQueue list, @Nullable Queue soFar) {
+        Queue longest = soFar;
+        for (int i = list.size(); i > 0; i--) {
+            Queue queue = queue(list.peekInt());
+            list.addInt(list.pollInt());
+            if (queue.costBytes > (longest == null ? 0 : longest.costBytes)) {
+                longest = queue;
+            }
+        }
+        return longest;
+    }
+
+    private Packet remove(Queue queue) {
+        Packet packet = queue.packets.remove();
+        queue.costBytes -= cost(packet);
+        backlog.remove(packet);
+        return packet;
+    }
+
+    /** An empty datagram must still use up a turn. */
+    private static int cost(Packet packet) {
+        return Math.max(1, packet.chargedBytes);
+    }
+
+    private Queue queue(int index) {
+        return requireNonNull(queues[index]);
+    }
+}

@@ -1,0 +1,177 @@
+package io.tactus.dataplane.io.linux;
+
+import static java.nio.ByteOrder.BIG_ENDIAN;
+
+import io.tactus.codec.EthernetHeader;
+import io.tactus.dataplane.io.device.Inbox;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.packet.Verdict;
+import java.io.IOException;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * A packet socket on an interface, in promiscuous mode. Offloads stay on: each frame comes with a {@link VnetHeader}, and
+ * with the VLAN tag that the kernel took off it. Only whole, checksummed frames are seen above it.
+ */
+final class PacketSocket extends Descriptor {
+    private static final int AF_PACKET = 17;
+    private static final int SOCK_RAW = 3;
+    private static final short ALL_PROTOCOLS = 3;
+    private static final int SOL_PACKET = 263;
+    private static final int ADD_MEMBERSHIP = 1;
+    private static final short PROMISCUOUS = 1;
+    private static final int STATISTICS = 6;
+    private static final int AUXDATA = 8;
+    private static final int VNET_HEADER = 15;
+    private static final int IGNORE_OUTGOING = 23;
+    private static final int ADDRESS_BYTES = 20;
+    private static final int PACKET_TYPE = 10;
+    private static final int OUTGOING = 4;
+    private static final int HAS_VLAN = 1 << 4;
+    private static final int HAS_TAG_TYPE = 1 << 6;
+    private static final int MESSAGES = 16;
+    private static final int SLOT_BYTES = (1 << 16) + 256;
+    private static final int SEND_BYTES = 1 << 18;
+
+    private final Messages received = new Messages(MESSAGES);
+    private final Messages sent = new Messages(PacketBatch.CAPACITY);
+    private final UnsafeBuffer slots = Libc.allocate(MESSAGES * SLOT_BYTES);
+    private final UnsafeBuffer outgoing = Libc.allocate(SEND_BYTES);
+    private final UnsafeBuffer frame = new UnsafeBuffer();
+    private final Splitter splitter = new Splitter(true);
+    private final Libc libc;
+    private final SocketOptions options;
+    private final ArrivalClock clock;
+
+    private PacketSocket(int fd, Libc libc, SocketOptions options) {
+        super(fd);
+        this.libc = libc;
+        this.options = options;
+        clock = new ArrivalClock(libc);
+        for (int i = 0; i < MESSAGES; i++) {
+            // A frame lands a tag's length into its slot, which leaves room to put its tag back.
+            received.data(
+                    i,
+                    slots.addressOffset() + (long) i * SLOT_BYTES + EthernetHeader.TAG_BYTES,
+                    SLOT_BYTES - EthernetHeader.TAG_BYTES);
+            received.lengths(i, SocketAddresses.BYTES, Messages.CONTROL_BYTES);
+        }
+    }
+
+    static PacketSocket open(Libc libc, SocketOptions options, String name) throws IOException {
+        int index = libc.interfaceIndex(name);
+        if (index <= 0) {
+            throw new IOException("there is no interface " + name
+                    + ". `ip link` lists them, and `tactus lab up` makes one for each raw port");
+        }
+        // With no protocol it receives nothing until it is bound, and so nothing from other interfaces.
+        int fd = libc.call(Libc.Function.SOCKET, AF_PACKET, SOCK_RAW | Libc.NONBLOCK | Libc.CLOEXEC, 0);
+        if (fd == -Libc.EPERM) {
+            throw new IOException(
+                    "a raw port takes CAP_NET_RAW. Run as root, or give the container `--cap-add NET_RAW`");
+        }
+        PacketSocket socket = new PacketSocket(libc.check(fd), libc, options);
+        try {
+            socket.attach(index);
+            return socket;
+        } catch (IOException e) {
+            socket.close();
+            throw new IOException("cannot open " + name + ": " + e.getMessage(), e);
+        }
+    }
+
+    private void attach(int index) throws IOException {
+        options.prepare(fd);
+        options.set(fd, SOL_PACKET, IGNORE_OUTGOING, 1);
+        if (!options.set(fd, SOL_PACKET, VNET_HEADER, 1) || !options.set(fd, SOL_PACKET, AUXDATA, 1)) {
+            throw new IOException("this kernel's packet sockets cannot describe offloads");
+        }
+        UnsafeBuffer membership = libc.arguments();
+        membership.putInt(0, index);
+        membership.putShort(4, PROMISCUOUS);
+        libc.check(libc.call(Libc.Function.SETSOCKOPT, fd, SOL_PACKET, ADD_MEMBERSHIP, membership.addressOffset(), 16));
+        UnsafeBuffer address = libc.arguments();
+        address.putShort(0, (short) AF_PACKET);
+        address.putShort(2, ALL_PROTOCOLS, BIG_ENDIAN);
+        address.putInt(4, index);
+        libc.check(libc.call(Libc.Function.BIND, fd, address.addressOffset(), ADDRESS_BYTES));
+    }
+
+    /** A failure is ignored: it is the news that the interface went down, and reading it clears it. */
+    @Override
+    public void read(Inbox inbox) {
+        int count = libc.call(Libc.Function.RECVMMSG, fd, received.address(0), MESSAGES, 0, 0);
+        if (count > 0) {
+            clock.read();
+        }
+        for (int i = 0; i < count; i++) {
+            // Kernels before 4.20 also show what the host sends.
+            if (received.memory.getByte(received.nameAt(i) + PACKET_TYPE) != OUTGOING) {
+                unpack(i, inbox);
+            }
+            received.lengths(i, SocketAddresses.BYTES, Messages.CONTROL_BYTES);
+        }
+    }
+
+    private void unpack(int message, Inbox inbox) {
+        UnsafeBuffer memory = received.memory;
+        long arrivalNanos = clock.nowNanos();
+        int tag = 0;
+        int end = received.controlAt(message) + received.controlBytes(message);
+        for (int at = received.controlAt(message); at < end; at = received.nextControl(at)) {
+            int data = at + Messages.CONTROL_HEADER_BYTES;
+            if (received.isControl(at, SocketOptions.SOL_SOCKET, SocketOptions.SO_TIMESTAMPNS)) {
+                arrivalNanos = clock.arrivalNanos(memory, data);
+            } else if (received.isControl(at, SOL_PACKET, AUXDATA) && (memory.getInt(data) & HAS_VLAN) != 0) {
+                tag = ((memory.getInt(data) & HAS_TAG_TYPE) != 0 ? memory.getChar(data + 18) : EthernetHeader.VLAN)
+                                << 16
+                        | memory.getChar(data + 16);
+            }
+        }
+        int skipped = tag == 0 ? EthernetHeader.TAG_BYTES : 0;
+        frame.wrap(slots, message * SLOT_BYTES + skipped, SLOT_BYTES - skipped);
+        if (tag != 0) {
+            int tagAt = VnetHeader.BYTES + EthernetHeader.ADDRESS_BYTES;
+            frame.putBytes(0, frame, EthernetHeader.TAG_BYTES, tagAt);
+            frame.putInt(tagAt, tag, BIG_ENDIAN);
+            frame.putShort(VnetHeader.CHECKSUM_START, (short)
+                    (frame.getChar(VnetHeader.CHECKSUM_START) + EthernetHeader.TAG_BYTES));
+        }
+        splitter.split(
+                frame, received.receivedBytes(message) + EthernetHeader.TAG_BYTES - skipped, inbox, arrivalNanos);
+    }
+
+    @Override
+    public void countDrops(Inbox inbox) {
+        // Reading the count resets it.
+        inbox.overflowed(Integer.toUnsignedLong(options.get(fd, SOL_PACKET, STATISTICS, 2)));
+    }
+
+    @Override
+    public void write(PacketBatch batch) {
+        for (int first = 0; first < batch.size(); ) {
+            int count = stage(batch, first);
+            for (int done = 0; done < count; ) {
+                int result = libc.call(Libc.Function.SENDMMSG, fd, sent.address(done), count - done);
+                if (result <= 0) {
+                    batch.get(first + done).verdict = result == -Libc.EMSGSIZE ? Verdict.TOO_BIG : Verdict.SEND_FAILED;
+                }
+                done += Math.max(result, 1);
+            }
+            first += count;
+        }
+    }
+
+    private int stage(PacketBatch batch, int first) {
+        int count = 0;
+        for (int used = 0; first + count < batch.size() && used + SLOT_BYTES <= SEND_BYTES; count++) {
+            Packet packet = batch.get(first + count);
+            outgoing.setMemory(used, VnetHeader.BYTES, (byte) 0);
+            outgoing.putBytes(used + VnetHeader.BYTES, packet.buffer, packet.offset, packet.lengthBytes);
+            sent.data(count, outgoing.addressOffset() + used, VnetHeader.BYTES + packet.lengthBytes);
+            used += VnetHeader.BYTES + packet.lengthBytes;
+        }
+        return count;
+    }
+}

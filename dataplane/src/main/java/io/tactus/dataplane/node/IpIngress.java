@@ -1,0 +1,127 @@
+package io.tactus.dataplane.node;
+
+import io.tactus.codec.IcmpError;
+import io.tactus.codec.IpHeader;
+import io.tactus.codec.IpParser;
+import io.tactus.dataplane.classify.Classifier;
+import io.tactus.dataplane.classify.FlowKey;
+import io.tactus.dataplane.classify.Fragments;
+import io.tactus.dataplane.classify.Match;
+import io.tactus.dataplane.classify.Prefix;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** The way in at a TUN port: it routes each packet by longest prefix, as a router with manners does, and then finds its flow. */
+final class IpIngress {
+    private final Classifier<Optional<Ingress.Route>> byDestination = new Classifier<>();
+    private final IpParser parser = new IpParser();
+    private final FlowKey key = new FlowKey();
+    private final Fragments fragments = new Fragments();
+    private final IpManners.Sink router = this::route;
+    private final IpManners manners;
+    private final Ingress ingress;
+    private final Ledger ledger;
+
+    /** Straight out of this port again. */
+    private final Lane back;
+
+    IpIngress(
+            int port,
+            List<Ingress.Route> routes,
+            List<Prefix> ownPrefixes,
+            Ingress ingress,
+            Ledger ledger,
+            long nowNanos) {
+        this.ingress = ingress;
+        this.ledger = ledger;
+        manners = new IpManners(ledger, nowNanos);
+        back = new Lane(List.of(port), Integer.MAX_VALUE, null);
+        // A subnet that this port shares with another is routed there: its packets would not be here otherwise.
+        Map<Prefix, Optional<Ingress.Route>> owners = new LinkedHashMap<>();
+        routes.forEach(
+                route -> route.config().prefixes().forEach(prefix -> owners.putIfAbsent(prefix, Optional.of(route))));
+        ownPrefixes.forEach(prefix -> owners.putIfAbsent(prefix, Optional.empty()));
+        owners.entrySet().stream()
+                .sorted(Comparator.comparingInt(owner -> -owner.getKey().length()))
+                .forEachOrdered(owner -> byDestination.add(Match.to(owner.getKey()), owner.getValue()));
+    }
+
+    void route(Packet packet, long nowNanos) {
+        IpHeader ip = parser.parse(packet.buffer, packet.offset, packet.lengthBytes);
+        if (ip == null) {
+            ledger.reject(packet, Verdict.MALFORMED);
+            return;
+        }
+        key.set(ip, packet.buffer, packet.offset);
+        Optional<Ingress.Route> owner = byDestination.find(key);
+        if (owner == null || owner.isEmpty()) {
+            refuse(
+                    packet,
+                    Verdict.NO_ROUTE,
+                    manners.errorFor(packet, ip, IcmpError.Kind.UNREACHABLE, 0, List.of(), nowNanos),
+                    nowNanos);
+        } else if (packet.generated || isForwarded(packet, ip, owner.get().config(), nowNanos)) {
+            fragments.complete(ip, key);
+            packet.routed = !packet.generated;
+            packet.ecnCapable = ip.ecn() != 0;
+            packet.hash = key.conversation();
+            ingress.enter(packet, owner.get().classify(key), nowNanos);
+        }
+    }
+
+    /** Takes a hop off the packet; or refuses it, or sends fragments in its place. */
+    private boolean isForwarded(Packet packet, IpHeader ip, NodeConfig.Route route, long nowNanos) {
+        int mtuBytes = IpManners.mtuToReport(ip, route.carriedBytes());
+        if (ip.hopLimit() <= 1) {
+            refuse(
+                    packet,
+                    Verdict.HOP_LIMIT,
+                    manners.errorFor(packet, ip, IcmpError.Kind.TIME_EXCEEDED, 0, route.addresses(), nowNanos),
+                    nowNanos);
+        } else if (mtuBytes > 0) {
+            refuse(
+                    packet,
+                    Verdict.TOO_BIG,
+                    manners.errorFor(packet, ip, IcmpError.Kind.TOO_BIG, mtuBytes, route.addresses(), nowNanos),
+                    nowNanos);
+        } else if (ip.packetBytes() > route.mtuBytes() && ip.mayBeFragmented()) {
+            manners.fragment(packet, ip, Math.min(route.mtuBytes(), route.carriedBytes()), router, nowNanos);
+        } else {
+            ip.takeHop();
+            return true;
+        }
+        return false;
+    }
+
+    private void refuse(Packet packet, Verdict reason, @Nullable Packet error, long nowNanos) {
+        ledger.reject(packet, reason);
+        if (error != null) {
+            ingress.enter(error, back, nowNanos);
+        }
+    }
+
+    /**
+     * Takes a packet for this port that a link's underlay had to fragment. If its sender should hear of that, it is dropped and
+     * an error goes back through the network: a core has no way to the sender, and the first port may not know.
+     */
+    boolean refusesAsTooBig(Packet packet, long nowNanos) {
+        IpHeader ip = parser.parse(packet.buffer, packet.offset, packet.lengthBytes);
+        int mtuBytes = ip == null ? 0 : IpManners.mtuToReport(ip, packet.fitBytes);
+        if (ip == null || mtuBytes == 0) {
+            return false;
+        }
+        Packet error = manners.errorFor(packet, ip, IcmpError.Kind.TOO_BIG, mtuBytes, List.of(), nowNanos);
+        ledger.drop(packet, Verdict.TOO_BIG);
+        if (error != null) {
+            route(error, nowNanos);
+        }
+        return true;
+    }
+}

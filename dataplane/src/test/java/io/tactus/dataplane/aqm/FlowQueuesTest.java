@@ -1,0 +1,63 @@
+package io.tactus.dataplane.aqm;
+
+class FlowQueuesTest {
+    private static final long MILLI = 1_000_000;
+
+    private final Ledger ledger = new Ledger(new PacketPool(0, 1 << 28), List.of(), new FlowStats(Packet.NO_FLOW, 0, null), PacketObserver.NONE);
+    private final FlowQueues queues = new FlowQueues(1_000_000, 1000, 8_000_000, ledger);
+
+    private void add(int hash, int count, int bytes, boolean ecnCapable) {
+        for (int i = 0; i < count; i++) {
+            Packet packet = ledger.take(0, 0);
+            packet.hash = hash;
+            packet.chargedBytes = bytes;
+            packet.ecnCapable = ecnCapable;
+            queues.add(packet, 0);
+        }
+    }
+
+    private List<Integer> poll(int count) {
+        return Stream.generate(() -> queues.poll(0).hash).limit(count).toList();
+    }
+
+    @Test
+    void busyQueuesShareByBytesAndASparseOneGoesFirst() {
+        add(1, 10, 1000, false);
+        add(2, 20, 500, false);
+        assertThat(poll(6)).containsExactly(1, 2, 2, 1, 2, 2);
+        add(3, 1, 100, false);
+        assertThat(poll(2)).containsExactly(3, 1);
+    }
+
+    @Test
+    void theLongestQueuePaysWhenTheRoomRunsOut() {
+        add(1, 1000, 1000, false);
+        add(2, 10, 1000, false);
+        assertThat(ledger.counts().drops()).containsExactly(entry(Verdict.BUFFER_FULL, 64L));
+        assertThat(poll(20)).filteredOn(hash -> hash == 2).hasSize(10);
+    }
+
+    /** Above the target from 5 ms, so the first signal is at 105 ms; the next follow after 100/√count ms. */
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void codelSignalsOnItsControlLawByMarkOrByDrop(boolean ecnCapable) {
+        add(1, 900, 1000, ecnCapable);
+        List<Integer> signalMillis = new ArrayList<>();
+        for (int millis = 0; millis < 400; millis++) {
+            long droppedBefore = ledger.counts().dropped();
+            if (queues.poll(millis * MILLI).congested || ledger.counts().dropped() > droppedBefore) {
+                signalMillis.add(millis);
+            }
+        }
+        assertThat(signalMillis).containsExactly(105, 205, 276, 334, 384);
+        assertThat(ledger.counts().dropped()).isEqualTo(ecnCapable ? 0 : 5);
+    }
+
+    @Test
+    void anyNumberOfConversationsFitsAndAStopDropsThemAll() {
+        IntStream.range(0, 100_000).forEach(hash -> add(hash, 1, 100, false));
+        assertThat(ledger.counts().queued()).isLessThanOrEqualTo(10_000);
+        queues.stop();
+        assertThat(ledger.counts().dropped()).isEqualTo(100_000);
+    }
+}

@@ -1,0 +1,63 @@
+package io.tactus.it;
+
+import java.security.MessageDigest;
+
+/** What the tests of ports do to see, and to load, the wires. */
+final class Wires {
+    static final String BAD_CHECKSUMS = "ip.checksum.status == 0 || tcp.checksum.status == 0 || udp.checksum.status == 0 || icmp.checksum.status == 0 || icmpv6.checksum.status == 0";
+
+    private Wires() {}
+
+    /** Starts tcpdump, and returns when it listens. */
+    static Child tcpdump(Host host, String device, Path file, int count, String filter) throws Exception {
+        Child tcpdump = host.start("tcpdump", "-Z", "root", "-U", "--immediate-mode", "-i", device, "-c", count, "-w", file, filter);
+        tcpdump.awaitText("listening on");
+        return tcpdump;
+    }
+
+    /** Starts {@code tactus capture}, and returns when the port has its tap. */
+    static Child capture(Path network, String port, Path file, Object... options) throws Exception {
+        Child capture = Host.HERE.tactus(Stream.concat(Stream.of("capture", network, port, "--output", file), Stream.of(options)).toArray());
+        capture.awaitText("capturing on");
+        return capture;
+    }
+
+    /** These fields of each packet that passes the filter, with every checksum checked and our dissector loaded. */
+    static List<String> tshark(Path file, String filter, String... fields) throws Exception {
+        List<Object> command = new ArrayList<>(List.of("tshark", "-n", "-r", file, "-X", "lua_script:" + Host.root().resolve("packaging/wireshark/tactus.lua"),
+                "-o", "ip.check_checksum:TRUE", "-o", "tcp.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-Y", filter, "-T", "fields", "-E", "separator= "));
+        Stream.of(fields).forEach(field -> command.addAll(List.of("-e", field)));
+        return Host.HERE.run(command.toArray()).lines().map(String::strip).toList();
+    }
+
+    static byte[] hundredMegabytes() {
+        byte[] data = new byte[100_000_000];
+        new SplittableRandom(1).nextBytes(data);
+        return data;
+    }
+
+    static void assertFileCrossesByTcp(Host client, Host server, String address, Path folder) throws Exception {
+        byte[] data = hundredMegabytes();
+        Path original = Files.write(folder.resolve("original"), data);
+        try (Child receiver = server.start("sh", "-c", "socat -d -d -u TCP-LISTEN:9000 - | sha256sum")) {
+            receiver.awaitText("listening on");
+            client.run("socat", "-u", "FILE:" + original, "TCP:" + address + ":9000");
+            assertThat(receiver.await()).isZero();
+            assertThat(receiver.out()).startsWith(HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(data)));
+        }
+    }
+
+    /** The median round trip in ping's output. */
+    static double medianMillis(String ping) {
+        double[] times = Pattern.compile("time=([\\d.]+)").matcher(ping).results().mapToDouble(time -> Double.parseDouble(time.group(1))).sorted().toArray();
+        return times[times.length / 2];
+    }
+
+    /** All that a command prints, whether it succeeds or not. */
+    static String attempt(Host host, Object... command) throws Exception {
+        try (Child child = host.start(command)) {
+            child.await();
+            return child.out() + child.err();
+        }
+    }
+}
