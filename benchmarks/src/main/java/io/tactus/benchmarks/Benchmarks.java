@@ -29,7 +29,7 @@ public final class Benchmarks {
                 case "proxy" -> List.of(ProxyBenchmark.run());
                 case "tunnel" -> List.of(TunnelBenchmark.run());
                 case "best-effort" -> BestEffortBenchmark.run();
-case "lab" -> LabBenchmark.run();
+                case "lab" -> LabBenchmark.run();
                 // As many flows in all, and then as many for each pair.
                 default -> List.of(FabricBenchmark.run(512), FabricBenchmark.run(2));
             };

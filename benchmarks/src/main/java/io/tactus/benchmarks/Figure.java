@@ -1,5 +1,9 @@
 package io.tactus.benchmarks;
 
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.DoubleStream;
+
 /** One measured figure, and its target. */
 record Figure(String name, double value, String unit, boolean atLeast, double target) implements Outcome {
     static double p99(DoubleStream values) {
@@ -9,13 +13,24 @@ record Figure(String name, double value, String unit, boolean atLeast, double ta
 
     /** Of the round trips in ping's output, in milliseconds. */
     static double p99OfPing(String replies) {
-        return p99(Pattern.compile("time=([\\d.]+)").matcher(replies).results().mapToDouble(time -> Double.parseDouble(time.group(1))));
+        return p99(Pattern.compile("time=([\\d.]+)")
+                .matcher(replies)
+                .results()
+                .mapToDouble(time -> Double.parseDouble(time.group(1))));
     }
 
     @Override
     public boolean print() {
         boolean met = atLeast ? value >= target : value <= target;
-        System.out.printf(Locale.ROOT, "%-48s %8.2f %s  (target %.2f or %s: %s)%n", name, value, unit, target, atLeast ? "more" : "less", met ? "met" : "MISSED");
+        System.out.printf(
+                Locale.ROOT,
+                "%-48s %8.2f %s  (target %.2f or %s: %s)%n",
+                name,
+                value,
+                unit,
+                target,
+                atLeast ? "more" : "less",
+                met ? "met" : "MISSED");
         return met;
     }
 }

@@ -11,7 +11,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.concurrent.CompletableFuture;
-import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
@@ -111,10 +110,7 @@ final class LabBenchmark {
             String replies = lab.host("west").run("ping", "-i", 0.01, "-w", SECONDS, EAST);
             tcp.join();
             return new Figure(
-                    "p99 of a reserved ping, with no emulated delay",
-                    Figure.p99OfPing(replies), "ms",
-                    false,
-                    5);
+                    "p99 of a reserved ping, with no emulated delay", Figure.p99OfPing(replies), "ms", false, 5);
         }
     }
 

@@ -23,11 +23,12 @@ public final class RunningLab implements AutoCloseable {
     }
 
     /** The namespace of a node or host in the status, entered directly, which is quicker. */
-public static Host inside(JsonNode entry) {
-return new Host(List.of("ip", "netns", "exec", entry.required("namespace").asString()));
-}
+    public static Host inside(JsonNode entry) {
+        return new Host(
+                List.of("ip", "netns", "exec", entry.required("namespace").asString()));
+    }
 
-public JsonNode status() throws IOException, InterruptedException {
+    public JsonNode status() throws IOException, InterruptedException {
         try (Child status = Host.HERE.tactus("lab", "status", file, "--json")) {
             status.await();
             return new JsonMapper().readTree(status.out());

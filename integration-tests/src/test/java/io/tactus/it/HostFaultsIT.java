@@ -1,5 +1,22 @@
 package io.tactus.it;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import io.tactus.testbed.Namespaces;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
 /** What the host withholds, or takes away. */
 class HostFaultsIT {
     private static final String TUN = """
@@ -27,8 +44,11 @@ class HostFaultsIT {
     }
 
     private Child run(String network, List<String> wrapper, Object... options) throws IOException {
-        Host host = new Host(Stream.concat(chain.host(0).prefix().stream(), wrapper.stream()).toList());
-        return host.tactus(Stream.concat(Stream.of("run", Files.writeString(folder.resolve("net.yaml"), network)), Stream.of(options)).toArray());
+        Host host = new Host(
+                Stream.concat(chain.host(0).prefix().stream(), wrapper.stream()).toList());
+        return host.tactus(Stream.concat(
+                        Stream.of("run", Files.writeString(folder.resolve("net.yaml"), network)), Stream.of(options))
+                .toArray());
     }
 
     private void assertFails(String network, String cure, String... wrapper) throws Exception {
@@ -40,8 +60,17 @@ class HostFaultsIT {
 
     @Test
     void eachThingThatAPortLacksHasAMessageThatNamesTheCure() throws Exception {
-        String raw = "version: 1\nnodes: {n: {ports: {a: {type: raw, interface: lo, to: n.b}, b: {type: raw, interface: absent, to: n.a}}}}";
-        assertFails(TUN, "--device /dev/net/tun", "unshare", "--mount", "sh", "-c", "mount -t tmpfs none /dev/net && exec \"$@\"", "sh");
+        String raw =
+                "version: 1\nnodes: {n: {ports: {a: {type: raw, interface: lo, to: n.b}, b: {type: raw, interface: absent, to: n.a}}}}";
+        assertFails(
+                TUN,
+                "--device /dev/net/tun",
+                "unshare",
+                "--mount",
+                "sh",
+                "-c",
+                "mount -t tmpfs none /dev/net && exec \"$@\"",
+                "sh");
         assertFails(TUN, "--cap-add NET_ADMIN", "setpriv", "--bounding-set=-net_admin", "--inh-caps=-all");
         assertFails(raw, "--cap-add NET_RAW", "setpriv", "--bounding-set=-net_raw", "--inh-caps=-all");
         assertFails(raw, "there is no interface absent");
@@ -56,7 +85,11 @@ class HostFaultsIT {
             chain.host(0).run("socat", "-u", "-b", 100, "OPEN:/dev/zero,readbytes=600000", "UDP-DATAGRAM:10.1.0.9:9");
             tactus.signal("CONT");
             assertThat(tactus.stop()).isZero();
-            assertThat(new JsonMapper().readTree(tactus.out()).at("/nodes/0/drops/socket-full").asInt()).isBetween(6000 - 4096, 6000);
+            assertThat(new JsonMapper()
+                            .readTree(tactus.out())
+                            .at("/nodes/0/drops/socket-full")
+                            .asInt())
+                    .isBetween(6000 - 4096, 6000);
         }
         try (Child tactus = run(TUN, List.of())) {
             tactus.awaitText("^ready");
@@ -68,10 +101,24 @@ class HostFaultsIT {
 
     @Test
     void clampedSocketBuffersDrawOneWarningWithTheSizeGranted() throws Exception {
-        List<String> wrapper = List.of("setpriv", "--bounding-set=-net_admin", "--inh-caps=-all", "env", "TACTUS_JAVA_OPTS=-Dtactus.socketBuffer=1000000000");
-        try (Child tactus = run(Files.readString(Host.root().resolve("examples/fabric.yaml")), wrapper, "--duration", "100ms", "--no-traffic")) {
+        List<String> wrapper = List.of(
+                "setpriv",
+                "--bounding-set=-net_admin",
+                "--inh-caps=-all",
+                "env",
+                "TACTUS_JAVA_OPTS=-Dtactus.socketBuffer=1000000000");
+        try (Child tactus = run(
+                Files.readString(Host.root().resolve("examples/fabric.yaml")),
+                wrapper,
+                "--duration",
+                "100ms",
+                "--no-traffic")) {
             assertThat(tactus.await()).isZero();
-            assertThat(tactus.err()).containsOnlyOnce("the host grants sockets " + Host.HERE.run("cat", "/proc/sys/net/core/rmem_max").strip() + "b");
+            assertThat(tactus.err())
+                    .containsOnlyOnce("the host grants sockets "
+                            + Host.HERE
+                                    .run("cat", "/proc/sys/net/core/rmem_max")
+                                    .strip() + "b");
         }
     }
 
@@ -95,13 +142,21 @@ class HostFaultsIT {
             Thread.sleep(10_000);
             try (Child late = run(network, List.of(), "--node", "late", "--json", "--duration", "3s")) {
                 assertThat(late.await()).isZero();
-                assertThat(new JsonMapper().readTree(late.out()).at("/flows/1/delivered").asInt()).isPositive();
+                assertThat(new JsonMapper()
+                                .readTree(late.out())
+                                .at("/flows/1/delivered")
+                                .asInt())
+                        .isPositive();
             }
             assertThat(first.stop()).isZero();
             JsonNode report = new JsonMapper().readTree(first.out());
-            assertThat(report.at("/flows/0/delivered").asInt()).isPositive().isEqualTo(report.at("/flows/0/sent").asInt());
+            assertThat(report.at("/flows/0/delivered").asInt())
+                    .isPositive()
+                    .isEqualTo(report.at("/flows/0/sent").asInt());
             assertThat(report.at("/nodes/0/drops/link-down").asInt()).isPositive();
-            assertThat(first.err()).containsOnlyOnce("cannot find the host nowhere.invalid").contains("a > late is down", "a > late is up");
+            assertThat(first.err())
+                    .containsOnlyOnce("cannot find the host nowhere.invalid")
+                    .contains("a > late is down", "a > late is up");
             assertThat(first.err().lines()).hasSizeLessThan(25);
         }
     }

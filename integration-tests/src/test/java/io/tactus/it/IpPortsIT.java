@@ -1,5 +1,22 @@
 package io.tactus.it;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import io.tactus.testbed.Iperf;
+import io.tactus.testbed.RunningLab;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
 /** TUN ports, and the underlay beneath their links, under real tools. */
 class IpPortsIT {
     private static final String NETWORK = """
@@ -48,7 +65,8 @@ class IpPortsIT {
 
     /** Pings until the output has this text. */
     private void pingUntil(String text, Object... options) throws Exception {
-        Object[] command = Stream.concat(Stream.of("ping", "-n", "-c", 1, "-W", 1), Stream.of(options)).toArray();
+        Object[] command = Stream.concat(Stream.of("ping", "-n", "-c", 1, "-W", 1), Stream.of(options))
+                .toArray();
         String output = "";
         for (int i = 0; i < 50 && !output.contains(text); i++) {
             output = Wires.attempt(west, command);
@@ -61,9 +79,16 @@ class IpPortsIT {
     void sendersLearnTheMtuAndTheHopsAndAFileCrossesWithSoundChecksums() throws Exception {
         up("1gbit");
         // 1500, less IPv4, UDP and a header with two hops, is 1420.
-        pingUntil("From 10.2.0.1 icmp_seq=1 Frag needed and DF set (mtu = 1420)", "-M", "do", "-s", 1421 - 28, "10.2.0.1");
+        pingUntil(
+                "From 10.2.0.1 icmp_seq=1 Frag needed and DF set (mtu = 1420)",
+                "-M",
+                "do",
+                "-s",
+                1421 - 28,
+                "10.2.0.1");
         pingUntil("Packet too big: mtu=1420", "-M", "do", "-s", 1421 - 48, "fd00:2::1");
-        assertThat(west.run("ip", "route", "get", "10.2.0.1") + west.run("ip", "route", "get", "fd00:2::1")).matches("(?s).*mtu 1420.*mtu 1420.*");
+        assertThat(west.run("ip", "route", "get", "10.2.0.1") + west.run("ip", "route", "get", "fd00:2::1"))
+                .matches("(?s).*mtu 1420.*mtu 1420.*");
         pingUntil(" 0% packet loss", "-M", "do", "-s", 1420 - 28, "10.2.0.1");
         pingUntil("Time to live exceeded", "-t", 1, "10.2.0.1");
         assertThat(west.run("tracepath", "-n", "fd00:2::1")).contains("reached", "pmtu 1420 hops 2");
@@ -77,9 +102,12 @@ class IpPortsIT {
             Wires.assertFileCrossesByTcp(west, east, "10.2.0.1", folder);
             assertThat(capture.await()).isZero();
         }
-        assertThat(Wires.tshark(captured, "tcp.checksum.status == 1", "frame.len")).hasSizeGreaterThan(2000).allMatch(bytes -> Integer.parseInt(bytes) <= 1420);
+        assertThat(Wires.tshark(captured, "tcp.checksum.status == 1", "frame.len"))
+                .hasSizeGreaterThan(2000)
+                .allMatch(bytes -> Integer.parseInt(bytes) <= 1420);
         assertThat(Wires.tshark(captured, Wires.BAD_CHECKSUMS, "frame.number")).isEmpty();
-        assertThat(Wires.tshark(captured, "udp.dstport == 4000 && !icmp", "udp.length")).containsExactly("4008");
+        assertThat(Wires.tshark(captured, "udp.dstport == 4000 && !icmp", "udp.length"))
+                .containsExactly("4008");
         assertThat(lab.down().at("/flows/1/delivered").asInt()).isGreaterThanOrEqualTo(3);
     }
 
@@ -90,9 +118,13 @@ class IpPortsIT {
         east.run("ip", "link", "set", "link1", "mtu", 1300);
         // The core's bundles of segments are now refused, and with this off some kernels refuse all of them.
         core.run("ethtool", "-K", "link1", "tx", "off");
-        assertThat(west.run("ping", "-M", "dont", "-c", 20, "-l", 20, "-W", 10, "-s", 1390, "10.2.0.1")).contains(" 0% packet loss");
+        assertThat(west.run("ping", "-M", "dont", "-c", 20, "-l", 20, "-W", 10, "-s", 1390, "10.2.0.1"))
+                .contains(" 0% packet loss");
         pingUntil("(mtu = 1220)", "-M", "do", "-s", 1300, "10.2.0.1");
-        assertThat(Iperf.run(west, east, "10.2.0.1", "--time", 2).at("/sum_received/bytes").asLong()).isGreaterThan(1_000_000);
+        assertThat(Iperf.run(west, east, "10.2.0.1", "--time", 2)
+                        .at("/sum_received/bytes")
+                        .asLong())
+                .isGreaterThan(1_000_000);
         assertThat(log("core")).containsOnlyOnce("datagrams of 1272b at most");
         assertThat(lab.down().at("/nodes/1/fragmented").asInt()).isPositive();
     }
@@ -102,15 +134,27 @@ class IpPortsIT {
         up("100mbit");
         Path link = folder.resolve("link.pcap");
         Path port = folder.resolve("port.pcap");
-        try (Child onLink = Wires.tcpdump(core, "link0", link, 2, "src 198.18.0.1 and udp[9] = 1"); Child onPort = Wires.tcpdump(east, "tactus0", port, 2, "icmp[0] = 8")) {
+        try (Child onLink = Wires.tcpdump(core, "link0", link, 2, "src 198.18.0.1 and udp[9] = 1");
+                Child onPort = Wires.tcpdump(east, "tactus0", port, 2, "icmp[0] = 8")) {
             west.run("ping", "-c", 1, "-W", 10, "-Q", "0xba", "10.2.0.1");
-            west.run("nft", "add table ip t; add chain ip t c { type filter hook postrouting priority 0; }; add rule ip t c udp dport 4700 ip ecn ect0 ip ecn set ce");
+            west.run(
+                    "nft",
+                    "add table ip t; add chain ip t c { type filter hook postrouting priority 0; }; add rule ip t c udp dport 4700 ip ecn ect0 ip ecn set ce");
             west.run("ping", "-c", 1, "-W", 10, "-Q", "0xba", "10.2.0.1");
             assertThat(List.of(onLink.await(), onPort.await())).containsOnly(0);
         }
-        assertThat(Wires.tshark(link, "tactus", "tactus.rate", "tactus.flow", "tactus.sequence", "tactus.egress", "ip.dst", "icmp.type"))
+        assertThat(Wires.tshark(
+                        link,
+                        "tactus",
+                        "tactus.rate",
+                        "tactus.flow",
+                        "tactus.sequence",
+                        "tactus.egress",
+                        "ip.dst",
+                        "icmp.type"))
                 .containsExactly("1000000 0 0 1,0 198.18.0.2,10.2.0.1 8", "1000000 0 1 1,0 198.18.0.2,10.2.0.1 8");
-        assertThat(Wires.tshark(port, "icmp", "ip.dsfield", "ip.checksum.status")).containsExactly("0xba 1", "0xbb 1");
+        assertThat(Wires.tshark(port, "icmp", "ip.dsfield", "ip.checksum.status"))
+                .containsExactly("0xba 1", "0xbb 1");
     }
 
     @Test
@@ -121,15 +165,19 @@ class IpPortsIT {
             try (Child streams = west.start("iperf3", "-c", "10.2.0.1", "-P", 4, "-t", 4, "--forceflush")) {
                 streams.awaitText("SUM");
                 // A bundle of 64 KiB, unsplit, would take 52 ms; and a full queue would take 50.
-                assertThat(Wires.medianMillis(west.run("ping", "-c", 40, "-i", 0.05, "-Q", "0xb8", "10.2.0.1"))).isLessThan(40);
-                assertThat(Wires.medianMillis(west.run("ping", "-c", 20, "-i", 0.02, "10.2.0.1"))).isLessThan(40);
+                assertThat(Wires.medianMillis(west.run("ping", "-c", 40, "-i", 0.05, "-Q", "0xb8", "10.2.0.1")))
+                        .isLessThan(40);
+                assertThat(Wires.medianMillis(west.run("ping", "-c", 20, "-i", 0.02, "10.2.0.1")))
+                        .isLessThan(40);
                 streams.await();
             }
         }
         try (Child server = east.start("iperf3", "-s", "-1", "-p", 873, "--forceflush")) {
             server.awaitText("Server listening");
-            JsonNode report = new JsonMapper().readTree(west.run("iperf3", "-J", "-c", "10.2.0.1", "-p", 873, "-t", 5, "-C", "reno"));
-            assertThat(report.at("/end/sum_received/bits_per_second").asDouble()).isBetween(3e6, 5.2e6);
+            JsonNode report = new JsonMapper()
+                    .readTree(west.run("iperf3", "-J", "-c", "10.2.0.1", "-p", 873, "-t", 5, "-C", "reno"));
+            assertThat(report.at("/end/sum_received/bits_per_second").asDouble())
+                    .isBetween(3e6, 5.2e6);
         }
         // Its buffer holds a second.
         assertThat(lab.down().at("/flows/2/p50_ns").asLong()).isLessThan(300_000_000);
@@ -138,13 +186,17 @@ class IpPortsIT {
     @Test
     void onAnUnderlayThatIsTooSlowReservedPacketsStillGoFirstAndTheLogSaysSo() throws Exception {
         up("100mbit");
-        west.run("tc", "qdisc", "add", "dev", "link0", "root", "tbf", "rate", "10mbit", "burst", "64kb", "limit", "8mb");
+        west.run(
+                "tc", "qdisc", "add", "dev", "link0", "root", "tbf", "rate", "10mbit", "burst", "64kb", "limit", "8mb");
         try (Child server = east.start("iperf3", "-s", "-1", "--forceflush")) {
             server.awaitText("Server listening");
-            try (Child flood = west.start("iperf3", "-c", "10.2.0.1", "-u", "-b", "50M", "-l", 1300, "-t", 5, "--forceflush")) {
+            try (Child flood =
+                    west.start("iperf3", "-c", "10.2.0.1", "-u", "-b", "50M", "-l", 1300, "-t", 5, "--forceflush")) {
                 flood.awaitText("1.00-2.0");
                 // Left to itself, the kernel's queue would hold seconds.
-                assertThat(Wires.medianMillis(west.run("ping", "-c", 30, "-i", 0.05, "-W", 10, "-Q", "0xb8", "10.2.0.1"))).isLessThan(300);
+                assertThat(Wires.medianMillis(
+                                west.run("ping", "-c", 30, "-i", 0.05, "-W", 10, "-Q", "0xb8", "10.2.0.1")))
+                        .isLessThan(300);
             }
         }
         assertThat(log("west")).containsOnlyOnce("its underlay is slower than its rate");

@@ -190,57 +190,65 @@ class ProxyIT {
     }
 
     private Path roomyProxy(DatagramSocket server) throws IOException {
-return file("""
+        return file("""
         version: 1
         nodes:
           a: {ports: {p: {type: proxy, listen: "127.0.0.1:0", to: b.p}}}
           b: {ports: {p: {type: proxy, target: "127.0.0.1:%d", mtu: 9000}}}
         links: [{between: [a, b], rate: 10gbit}]
         """.formatted(server.getLocalPort()));
-}
+    }
 
-@Test
-void aHundredMegabytesCrossInLargeDatagramsAndACaptureShowsThem() throws Exception {
-Needs.programs("tshark");
-byte[] data = Wires.hundredMegabytes();
-ByteBuffer arrived = ByteBuffer.allocate(data.length);
-try (DatagramSocket server = socket(); DatagramSocket client = socket(); Child tactus = Host.HERE.tactus("run", roomyProxy(server))) {
-int port = Integer.parseInt(tactus.awaitText(LISTENING).group(1));
-tactus.awaitText("^ready");
-Path captured = folder.resolve("b.pcapng");
-try (Child capture = Wires.capture(folder.resolve("net.yaml"), "b.p", captured, "--count", 2)) {
-for (int at = 0; at < data.length; at += 8000) {
-client.send(new DatagramPacket(data, at, 8000, LOOPBACK, port));
-arrived.put(content(receive(server)));
-}
-assertThat(capture.await()).isZero();
-}
-assertThat(arrived.flip().mismatch(ByteBuffer.wrap(data))).isEqualTo(-1);
-assertThat(Wires.tshark(captured, "udp", "udp.srcport", "udp.dstport", "udp.length")).hasSize(2).containsOnly(client.getLocalPort() + " " + server.getLocalPort() + " 8008");
-}
-}
+    @Test
+    void aHundredMegabytesCrossInLargeDatagramsAndACaptureShowsThem() throws Exception {
+        Needs.programs("tshark");
+        byte[] data = Wires.hundredMegabytes();
+        ByteBuffer arrived = ByteBuffer.allocate(data.length);
+        try (DatagramSocket server = socket();
+                DatagramSocket client = socket();
+                Child tactus = Host.HERE.tactus("run", roomyProxy(server))) {
+            int port = Integer.parseInt(tactus.awaitText(LISTENING).group(1));
+            tactus.awaitText("^ready");
+            Path captured = folder.resolve("b.pcapng");
+            try (Child capture = Wires.capture(folder.resolve("net.yaml"), "b.p", captured, "--count", 2)) {
+                for (int at = 0; at < data.length; at += 8000) {
+                    client.send(new DatagramPacket(data, at, 8000, LOOPBACK, port));
+                    arrived.put(content(receive(server)));
+                }
+                assertThat(capture.await()).isZero();
+            }
+            assertThat(arrived.flip().mismatch(ByteBuffer.wrap(data))).isEqualTo(-1);
+            assertThat(Wires.tshark(captured, "udp", "udp.srcport", "udp.dstport", "udp.length"))
+                    .hasSize(2)
+                    .containsOnly(client.getLocalPort() + " " + server.getLocalPort() + " 8008");
+        }
+    }
 
-@Test
-void aHundredThousandClientsComeAndGoInASmallHeap() throws Exception {
-try (DatagramSocket server = socket(); Child tactus = new Host(List.of("env", "TACTUS_JAVA_OPTS=-Xmx40m")).tactus("run", roomyProxy(server))) {
-int port = Integer.parseInt(tactus.awaitText(LISTENING).group(1));
-tactus.awaitText("^ready");
-for (int i = 0; i < 100_000; i++) {
-try (DatagramSocket client = new DatagramSocket(0, InetAddress.getByAddress(new byte[] {127, (byte) (1 + (i >> 16)), (byte) (i >> 8), (byte) i}))) {
-client.send(new DatagramPacket(new byte[1], 1, LOOPBACK, port));
-}
-for (int left = i % 50 == 49 ? 50 : 0; left > 0; left--) {
-receive(server);
-}
-}
-try (Stream<Path> descriptors = Files.list(Path.of("/proc/" + tactus.pid() + "/fd"))) {
-assertThat(descriptors.count()).isLessThan(4200);
-}
-assertThat(tactus.stop()).isZero();
-}
-}
+    @Test
+    void aHundredThousandClientsComeAndGoInASmallHeap() throws Exception {
+        try (DatagramSocket server = socket();
+                Child tactus = new Host(List.of("env", "TACTUS_JAVA_OPTS=-Xmx40m")).tactus("run", roomyProxy(server))) {
+            int port = Integer.parseInt(tactus.awaitText(LISTENING).group(1));
+            tactus.awaitText("^ready");
+            for (int i = 0; i < 100_000; i++) {
+                try (DatagramSocket client = new DatagramSocket(0, InetAddress.getByAddress(new byte[] {
+                    127, (byte) (1 + (i >> 16)), (byte) (i >> 8), (byte) i
+                }))) {
+                    client.send(new DatagramPacket(new byte[1], 1, LOOPBACK, port));
+                }
+                for (int left = i % 50 == 49 ? 50 : 0; left > 0; left--) {
+                    receive(server);
+                }
+            }
+            try (Stream<Path> descriptors = Files.list(Path.of("/proc/" + tactus.pid() + "/fd"))) {
+                assertThat(descriptors.count()).isLessThan(4200);
+            }
+            assertThat(tactus.stop()).isZero();
+        }
+    }
 
-@Test void aPortInUseIsAFailureThatNamesTheCure() throws Exception {
+    @Test
+    void aPortInUseIsAFailureThatNamesTheCure() throws Exception {
         try (DatagramSocket taken = socket()) {
             String example = Files.readString(Host.root().resolve("examples/proxy.yaml"));
             try (Child tactus = Host.HERE.tactus("run", file(example.replace(":7001", ":" + taken.getLocalPort())))) {

@@ -1,5 +1,22 @@
 package io.tactus.it;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import io.tactus.testbed.Iperf;
+import io.tactus.testbed.RunningLab;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
+
 /** Raw ports on veth pairs with their default offloads. */
 class RawPortsIT {
     private static final String BUMP = """
@@ -15,9 +32,17 @@ class RawPortsIT {
 
     /** VLAN 100 with priority 5; then VLAN 7 inside VLAN 100. */
     private static byte[] taggedFrames() {
-        ByteBuffer file = ByteBuffer.allocate(24 + 2 * 116).putInt(0xa1b2c3d4).putInt(0x0002_0004).putLong(0).putInt(65_535).putInt(1);
+        ByteBuffer file = ByteBuffer.allocate(24 + 2 * 116)
+                .putInt(0xa1b2c3d4)
+                .putInt(0x0002_0004)
+                .putLong(0)
+                .putInt(65_535)
+                .putInt(1);
         for (String tags : List.of("8100a064", "88a8006481000007")) {
-            file.putLong(0).putInt(100).putInt(100).put(Arrays.copyOf(HexFormat.of().parseHex("ffffffffffff020000000001" + tags + "88b5"), 100));
+            file.putLong(0)
+                    .putInt(100)
+                    .putInt(100)
+                    .put(Arrays.copyOf(HexFormat.of().parseHex("ffffffffffff020000000001" + tags + "88b5"), 100));
         }
         return file.array();
     }
@@ -27,12 +52,15 @@ class RawPortsIT {
     void framesOfEveryKindCrossOnceAndWhole(boolean pseudowire, @TempDir Path folder) throws Exception {
         Needs.root();
         Needs.programs("tshark", "tcpdump", "tcpreplay", "socat");
-        Path file = Files.writeString(folder.resolve("net.yaml"), pseudowire ? Files.readString(Host.root().resolve("examples/pseudowire.yaml")) : BUMP);
+        Path file = Files.writeString(
+                folder.resolve("net.yaml"),
+                pseudowire ? Files.readString(Host.root().resolve("examples/pseudowire.yaml")) : BUMP);
         try (RunningLab lab = new RunningLab(file)) {
             JsonNode status = lab.status();
             Host near = RunningLab.inside(status.at("/hosts/0"));
             Host far = RunningLab.inside(status.at("/hosts/1"));
-            assertThat(lab.host("west.eth").run("ping", "-c", 1, "-W", 10, "-M", "do", "-s", 1472, "198.19.0.2")).contains(" 0% packet loss");
+            assertThat(lab.host("west.eth").run("ping", "-c", 1, "-W", 10, "-M", "do", "-s", 1472, "198.19.0.2"))
+                    .contains(" 0% packet loss");
             near.run("ip", "address", "add", "fd00::1/64", "dev", "eth0", "nodad");
             far.run("ip", "address", "add", "fd00::2/64", "dev", "eth0", "nodad");
 
@@ -44,20 +72,30 @@ class RawPortsIT {
                 near.run("tcpreplay", "-q", "-t", "-i", "eth0", tagged);
                 assertThat(tcpdump.await()).isZero();
             }
-            assertThat(Wires.tshark(arrived, "frame", "frame.len", "vlan.id", "vlan.priority", "ieee8021ad.id")).containsExactly("100 100 5", "100 7 0 100");
+            assertThat(Wires.tshark(arrived, "frame", "frame.len", "vlan.id", "vlan.priority", "ieee8021ad.id"))
+                    .containsExactly("100 100 5", "100 7 0 100");
 
             Path captured = folder.resolve("far.pcapng");
-            try (Child capture = Wires.capture(file, status.at("/hosts/1/name").asString(), captured, "--count", 3000)) {
-                JsonNode udp = Iperf.run(near, far, "fd00::2", "--udp", "--bitrate", "500K", "--length", 1000, "--time", 1);
+            try (Child capture =
+                    Wires.capture(file, status.at("/hosts/1/name").asString(), captured, "--count", 3000)) {
+                JsonNode udp =
+                        Iperf.run(near, far, "fd00::2", "--udp", "--bitrate", "500K", "--length", 1000, "--time", 1);
                 assertThat(udp.at("/sum/lost_packets").asInt()).isZero();
                 Wires.assertFileCrossesByTcp(near, far, "198.19.0.2", folder);
                 assertThat(capture.await()).isZero();
             }
-            assertThat(Wires.tshark(captured, "udp.checksum.status == 1", "frame.len")).hasSizeGreaterThan(30);
-            assertThat(Wires.tshark(captured, "tcp.checksum.status == 1", "frame.len")).hasSizeGreaterThan(2000).allMatch(bytes -> Integer.parseInt(bytes) <= 1514);
-            assertThat(Wires.tshark(captured, Wires.BAD_CHECKSUMS, "frame.number")).isEmpty();
+            assertThat(Wires.tshark(captured, "udp.checksum.status == 1", "frame.len"))
+                    .hasSizeGreaterThan(30);
+            assertThat(Wires.tshark(captured, "tcp.checksum.status == 1", "frame.len"))
+                    .hasSizeGreaterThan(2000)
+                    .allMatch(bytes -> Integer.parseInt(bytes) <= 1514);
+            assertThat(Wires.tshark(captured, Wires.BAD_CHECKSUMS, "frame.number"))
+                    .isEmpty();
             JsonNode cameras = lab.down().at("/flows/0");
-            assertThat(List.of(cameras.get("sent").asInt(), cameras.get("delivered").asInt())).containsOnly(2);
+            assertThat(List.of(
+                            cameras.get("sent").asInt(),
+                            cameras.get("delivered").asInt()))
+                    .containsOnly(2);
         }
     }
 }

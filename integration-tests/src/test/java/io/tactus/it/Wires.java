@@ -1,31 +1,64 @@
 package io.tactus.it;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.security.MessageDigest;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** What the tests of ports do to see, and to load, the wires. */
 final class Wires {
-    static final String BAD_CHECKSUMS = "ip.checksum.status == 0 || tcp.checksum.status == 0 || udp.checksum.status == 0 || icmp.checksum.status == 0 || icmpv6.checksum.status == 0";
+    static final String BAD_CHECKSUMS =
+            "ip.checksum.status == 0 || tcp.checksum.status == 0 || udp.checksum.status == 0 || icmp.checksum.status == 0 || icmpv6.checksum.status == 0";
 
     private Wires() {}
 
     /** Starts tcpdump, and returns when it listens. */
     static Child tcpdump(Host host, String device, Path file, int count, String filter) throws Exception {
-        Child tcpdump = host.start("tcpdump", "-Z", "root", "-U", "--immediate-mode", "-i", device, "-c", count, "-w", file, filter);
+        Child tcpdump = host.start(
+                "tcpdump", "-Z", "root", "-U", "--immediate-mode", "-i", device, "-c", count, "-w", file, filter);
         tcpdump.awaitText("listening on");
         return tcpdump;
     }
 
     /** Starts {@code tactus capture}, and returns when the port has its tap. */
     static Child capture(Path network, String port, Path file, Object... options) throws Exception {
-        Child capture = Host.HERE.tactus(Stream.concat(Stream.of("capture", network, port, "--output", file), Stream.of(options)).toArray());
+        Child capture = Host.HERE.tactus(
+                Stream.concat(Stream.of("capture", network, port, "--output", file), Stream.of(options))
+                        .toArray());
         capture.awaitText("capturing on");
         return capture;
     }
 
     /** These fields of each packet that passes the filter, with every checksum checked and our dissector loaded. */
     static List<String> tshark(Path file, String filter, String... fields) throws Exception {
-        List<Object> command = new ArrayList<>(List.of("tshark", "-n", "-r", file, "-X", "lua_script:" + Host.root().resolve("packaging/wireshark/tactus.lua"),
-                "-o", "ip.check_checksum:TRUE", "-o", "tcp.check_checksum:TRUE", "-o", "udp.check_checksum:TRUE", "-Y", filter, "-T", "fields", "-E", "separator= "));
+        List<Object> command = new ArrayList<>(List.of(
+                "tshark",
+                "-n",
+                "-r",
+                file,
+                "-X",
+                "lua_script:" + Host.root().resolve("packaging/wireshark/tactus.lua"),
+                "-o",
+                "ip.check_checksum:TRUE",
+                "-o",
+                "tcp.check_checksum:TRUE",
+                "-o",
+                "udp.check_checksum:TRUE",
+                "-Y",
+                filter,
+                "-T",
+                "fields",
+                "-E",
+                "separator= "));
         Stream.of(fields).forEach(field -> command.addAll(List.of("-e", field)));
         return Host.HERE.run(command.toArray()).lines().map(String::strip).toList();
     }
@@ -43,13 +76,20 @@ final class Wires {
             receiver.awaitText("listening on");
             client.run("socat", "-u", "FILE:" + original, "TCP:" + address + ":9000");
             assertThat(receiver.await()).isZero();
-            assertThat(receiver.out()).startsWith(HexFormat.of().formatHex(MessageDigest.getInstance("SHA-256").digest(data)));
+            assertThat(receiver.out())
+                    .startsWith(HexFormat.of()
+                            .formatHex(MessageDigest.getInstance("SHA-256").digest(data)));
         }
     }
 
     /** The median round trip in ping's output. */
     static double medianMillis(String ping) {
-        double[] times = Pattern.compile("time=([\\d.]+)").matcher(ping).results().mapToDouble(time -> Double.parseDouble(time.group(1))).sorted().toArray();
+        double[] times = Pattern.compile("time=([\\d.]+)")
+                .matcher(ping)
+                .results()
+                .mapToDouble(time -> Double.parseDouble(time.group(1)))
+                .sorted()
+                .toArray();
         return times[times.length / 2];
     }
 

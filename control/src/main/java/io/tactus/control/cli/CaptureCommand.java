@@ -52,8 +52,8 @@ final class CaptureCommand implements Callable<Integer> {
     private CommandSpec command;
 
     @Override
-@SuppressWarnings("try") // Closing the capture is what ends its copy.
-public Integer call() throws IOException {
+    @SuppressWarnings("try") // Closing the capture is what ends its copy.
+    public Integer call() throws IOException {
         Output terminal = new Output(command);
         check(terminal);
         int dot = port.lastIndexOf('.');

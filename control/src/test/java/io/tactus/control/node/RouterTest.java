@@ -1,12 +1,44 @@
 package io.tactus.control.node;
 
+import static java.nio.ByteOrder.BIG_ENDIAN;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.entry;
+
+import io.tactus.codec.Checksum;
+import io.tactus.codec.IpHeader;
+import io.tactus.codec.IpParser;
+import io.tactus.codec.Ipv4Header;
+import io.tactus.codec.Ipv6Header;
+import io.tactus.control.admission.Admission;
+import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Timing;
+import io.tactus.control.network.file.NetworkFile;
+import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.node.Outlet;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.PacketObserver;
+import io.tactus.dataplane.vtrs.Neighbour;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.agrona.concurrent.UnsafeBuffer;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
 /** One node with two TUN ports and two raw ones, driven by hand. */
 class RouterTest {
     private static final String V6_ADDRESSES = "fd000001000000000000000000000009 fd000002000000000000000000000009";
     private static final String UDP_TO_7 = "0001 0007 0008 0000";
 
-    private final List<List<byte[]>> sent = Stream.<List<byte[]>>generate(ArrayList::new).limit(4).toList();
-    private final Node node = new Node(new NodeConfigs(Admission.plan(NetworkFile.parse("net.yaml", """
+    private final List<List<byte[]>> sent =
+            Stream.<List<byte[]>>generate(ArrayList::new).limit(4).toList();
+    private final Node node = new Node(
+            new NodeConfigs(Admission.plan(NetworkFile.parse("net.yaml", """
             version: 1
             nodes:
               n:
@@ -19,7 +51,11 @@ class RouterTest {
               seven: {from: n.a, to: n.b, rate: 1gbit, burst: 1mb, match: {dport: 7}}
               tagged: {from: n.x, to: n.y, rate: 1gbit, match: {vlan: 100, dport: 7}}
               zero: {from: n.x, to: n.y, rate: 1gbit, match: {dscp: 0}}
-            """), Timing.LIVE), List.of(0)).of(0), this::outlet, Neighbour::onSharedClock, PacketObserver.NONE, 0);
+            """), Timing.LIVE), List.of(0)).of(0),
+            this::outlet,
+            Neighbour::onSharedClock,
+            PacketObserver.NONE,
+            0);
     private long nowNanos;
 
     private Outlet outlet(int port) {
@@ -44,7 +80,9 @@ class RouterTest {
     /** These headers, padded to this length, which the IP header then has too. */
     private static byte[] ip(String headers, int lengthBytes) {
         UnsafeBuffer packet = new UnsafeBuffer(Arrays.copyOf(hex(headers), lengthBytes));
-        (headers.startsWith("4") ? new Ipv4Header() : (IpHeader) new Ipv6Header()).wrap(packet, 0).resize(lengthBytes);
+        (headers.startsWith("4") ? new Ipv4Header() : (IpHeader) new Ipv6Header())
+                .wrap(packet, 0)
+                .resize(lengthBytes);
         return packet.byteArray();
     }
 
@@ -60,7 +98,10 @@ class RouterTest {
     void aPacketLosesOneHopAndKeepsItsDscpEcnAndASoundChecksum() {
         send(0, ip(ipv4("0000 4000", "4011").replace("4500", "45ba") + UDP_TO_7, 28));
         send(0, ip("6ba0 0000 0000 1140" + V6_ADDRESSES + UDP_TO_7, 48));
-        assertThat(sent.get(1)).containsExactly(ip(ipv4("0000 4000", "3f11").replace("4500", "45ba") + UDP_TO_7, 28), ip("6ba0 0000 0000 113f" + V6_ADDRESSES + UDP_TO_7, 48));
+        assertThat(sent.get(1))
+                .containsExactly(
+                        ip(ipv4("0000 4000", "3f11").replace("4500", "45ba") + UDP_TO_7, 28),
+                        ip("6ba0 0000 0000 113f" + V6_ADDRESSES + UDP_TO_7, 48));
     }
 
     @ParameterizedTest
@@ -71,7 +112,8 @@ class RouterTest {
             6000 0000 0000 1140 V6                          | 1301 | 00000001 | 0200 | 1300
             6000 0000 0000 1101 V6                          | 100  | 00000001 | 0300 | 0
             """)
-    void aPacketThatCannotGoOnDrawsASoundErrorThatQuotesIt(String headers, int lengthBytes, String source, String typeAndCode, int mtuBytes) {
+    void aPacketThatCannotGoOnDrawsASoundErrorThatQuotesIt(
+            String headers, int lengthBytes, String source, String typeAndCode, int mtuBytes) {
         byte[] packet = ip(headers.replace("V6", V6_ADDRESSES), lengthBytes);
         send(0, packet);
         assertThat(sent.get(1)).isEmpty();
@@ -83,7 +125,9 @@ class RouterTest {
         assertThat(ip.destinationLow() & 0xff).isEqualTo(9);
         assertThat(HexFormat.of().formatHex(bytes, at, at + 2)).isEqualTo(typeAndCode);
         assertThat(error.getInt(at + 4, BIG_ENDIAN)).isEqualTo(mtuBytes);
-        assertThat(Checksum.fold((long) Checksum.sum(error, at, bytes.length - at) + (ip.version() == 6 ? ip.pseudoHeaderSum(bytes.length - at) : 0))).isEqualTo(0xffff);
+        assertThat(Checksum.fold((long) Checksum.sum(error, at, bytes.length - at)
+                        + (ip.version() == 6 ? ip.pseudoHeaderSum(bytes.length - at) : 0)))
+                .isEqualTo(0xffff);
         assertThat(packet).startsWith(Arrays.copyOfRange(bytes, at + 8, bytes.length));
     }
 
@@ -99,7 +143,8 @@ class RouterTest {
     @Test
     void anIpv4PacketThatMayBeFragmentedIsAndItsFragmentsStayInItsFlow() {
         send(0, ip(ipv4("0001 0000", "4011") + UDP_TO_7, 1500));
-        assertThat(sent.get(1)).containsExactly(ip(ipv4("0001 2000", "3f11") + UDP_TO_7, 1300), ip(ipv4("0001 00a0", "3f11"), 220));
+        assertThat(sent.get(1))
+                .containsExactly(ip(ipv4("0001 2000", "3f11") + UDP_TO_7, 1300), ip(ipv4("0001 00a0", "3f11"), 220));
         assertThat(inFlow(0)).isEqualTo(2);
     }
 
@@ -132,11 +177,18 @@ class RouterTest {
     void rulesSeeInsideTaggedFramesAndEveryFramePassesUnchanged() {
         String addresses = "ffffffffffff 020000000001";
         String datagram = "0800" + HexFormat.of().formatHex(ip(ipv4("0000 4000", "0111") + UDP_TO_7, 28));
-        List<byte[]> frames = Stream.of("8100 a064" + datagram, "88a8 0064 8100 0005" + datagram, "8100 0065" + datagram, "0806 0001 0800", "0800 4fff")
-                .map(rest -> hex(addresses + rest)).toList();
+        List<byte[]> frames = Stream.of(
+                        "8100 a064" + datagram,
+                        "88a8 0064 8100 0005" + datagram,
+                        "8100 0065" + datagram,
+                        "0806 0001 0800",
+                        "0800 4fff")
+                .map(rest -> hex(addresses + rest))
+                .toList();
         frames.forEach(frame -> send(2, frame));
         send(2, hex(addresses + "8100"));
         assertThat(sent.get(3)).containsExactlyElementsOf(frames);
-        assertThat(List.of(inFlow(1), inFlow(2), node.ledger().counts().dropped())).containsExactly(2L, 1L, 1L);
+        assertThat(List.of(inFlow(1), inFlow(2), node.ledger().counts().dropped()))
+                .containsExactly(2L, 1L, 1L);
     }
 }
