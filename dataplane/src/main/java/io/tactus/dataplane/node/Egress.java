@@ -23,6 +23,7 @@ final class Egress implements Duty {
 
     private final int index;
     private final Scheduler scheduler;
+    private final boolean stateful;
     private final TokenClock clock;
     private final Backlog[] backlogs;
     private final FlowAqm aqm;
@@ -52,6 +53,7 @@ final class Egress implements Duty {
         this.ledger = ledger;
         long rateBps = config.setup().capacityBps();
         scheduler = config.discipline().create(config.setup());
+        stateful = config.discipline().kind() == Discipline.Kind.STATEFUL;
         clock = new TokenClock(rateBps, quantumNanos, nowNanos);
         backlogs = config.bufferBytes().stream().map(Backlog::new).toArray(Backlog[]::new);
         bestEffort = config.discipline().kind() == Discipline.Kind.SHARED
@@ -61,10 +63,13 @@ final class Egress implements Duty {
 
     /** Takes a packet. A reserved one has its slot. */
     void offer(Packet packet, long nowNanos) {
+        if (!aqm.admits(packet, nowNanos)) {
+            return;
+        }
         endIdling(nowNanos);
         if (queued == 0 && nowNanos - clock.freeNanos() > 0) {
             // The link fell free with nothing waiting. Telling the scheduler only now saves a wake-up.
-            scheduler.dequeue(clock.freeNanos());
+            scheduler.dequeue(schedulerNanos(clock.freeNanos()));
             clock.restart(nowNanos);
         }
         if (!packet.reserved) {
@@ -81,7 +86,7 @@ final class Egress implements Duty {
     private boolean schedule(Packet packet, long nowNanos) {
         Backlog backlog = backlogs[packet.slot];
         Verdict verdict = backlog.hasRoomFor(packet)
-                ? scheduler.enqueue(packet, clock.arrivalNanos(nowNanos))
+                ? scheduler.enqueue(packet, schedulerNanos(clock.arrivalNanos(nowNanos)))
                 : Verdict.BUFFER_FULL;
         if (verdict != Verdict.PASS) {
             ledger.drop(packet, verdict);
@@ -109,9 +114,7 @@ final class Egress implements Duty {
         endIdling(nowNanos);
         if (queued > 0 && exit.isBlocked()) {
             // The wire is slower than our rate. The backlog stays here, where it is scheduled, and earns no credit.
-            if (nowNanos - clock.freeNanos() > 0) {
-                clock.restart(nowNanos);
-            }
+            clock.forfeit(nowNanos);
             return Math.min(exit.run(nowNanos), BLOCKED_RETRY_NANOS);
         }
         for (int sent = 0; queued > 0 && sent < MOST_PER_RUN && clock.maySend(nowNanos); sent++) {
@@ -119,7 +122,7 @@ final class Egress implements Duty {
             Packet packet = next(startNanos);
             if (packet == null) {
                 idling = true;
-                return Math.min(exit.run(nowNanos), scheduler.waitNanos(nowNanos));
+                return Math.min(exit.run(nowNanos), scheduler.waitNanos(schedulerNanos(nowNanos)));
             }
             send(packet, startNanos, nowNanos);
         }
@@ -129,12 +132,11 @@ final class Egress implements Duty {
 
     private void send(Packet packet, long startNanos, long nowNanos) {
         boolean reserved = packet.reserved;
-        // A packet that CoDel drops has had its turn. Its time goes unused, so that the scheduler's tags stay true.
+
         packet.departureNanos = clock.send(packet.chargedBytes);
         ledger.observer().started(index, packet, startNanos);
-        if (aqm.passes(packet, packet.queuedNanos, nowNanos)) {
-            exit.leave(packet, nowNanos);
-        }
+        aqm.leaves(packet, packet.queuedNanos, nowNanos);
+        exit.leave(packet, nowNanos);
         if (!reserved) {
             holdsBestEffort = false;
             refill(nowNanos);
@@ -152,6 +154,14 @@ final class Egress implements Duty {
         exit.stop();
     }
 
+    /**
+     * A stateful scheduler's time stands still while the link's is lost. Otherwise the tags of a backlog would fall behind
+     * its clock, and go before every newcomer's until they had caught up. Stamps in headers are on the real clock.
+     */
+    private long schedulerNanos(long linkNanos) {
+        return stateful ? linkNanos - clock.lostNanos() : linkNanos;
+    }
+
     private void endIdling(long nowNanos) {
         if (idling) {
             idling = false;
@@ -160,7 +170,7 @@ final class Egress implements Duty {
     }
 
     private @Nullable Packet next(long linkNanos) {
-        Packet packet = scheduler.dequeue(linkNanos);
+        Packet packet = scheduler.dequeue(schedulerNanos(linkNanos));
         if (packet != null) {
             backlogs[packet.slot].remove(packet);
             queued--;

@@ -85,10 +85,13 @@ final class Entry implements Duty {
             ledger.drop(packet, Verdict.BUFFER_FULL);
             return;
         }
+        if (!aqm.admits(packet, nowNanos)) {
+            return;
+        }
         conditioner.stamp(packet);
         if (packet.stampNanos - nowNanos <= quantumNanos && !shaper.holds(packet.localFlow)) {
             // It has not waited, which ends any episode of CoDel's.
-            aqm.passes(packet, nowNanos, nowNanos);
+            aqm.leaves(packet, nowNanos, nowNanos);
             send(packet, lane, nowNanos);
         } else {
             writeHeader(packet, lane.path);
@@ -131,9 +134,8 @@ final class Entry implements Duty {
         while (shaper.waitNanos(nowNanos) <= quantumNanos) {
             Packet packet = shaper.remove();
             shaping[packet.localFlow].remove(packet);
-            if (aqm.passes(packet, packet.entryNanos, nowNanos)) {
-                egresses.offer(firstEgress[packet.localFlow], packet, nowNanos);
-            }
+            aqm.leaves(packet, packet.entryNanos, nowNanos);
+            egresses.offer(firstEgress[packet.localFlow], packet, nowNanos);
         }
         return shaper.waitNanos(nowNanos);
     }

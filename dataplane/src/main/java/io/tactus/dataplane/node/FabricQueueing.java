@@ -33,6 +33,8 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     public void offer(int egress, Packet packet, long nowNanos) {
         if (!packet.reserved) {
             packet.slot = egress;
+        } else if (!aqm.admits(packet, nowNanos)) {
+            return;
         }
         Verdict verdict = fabric.offer(packet, nowNanos);
         if (verdict == Verdict.PASS) {
@@ -58,10 +60,9 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     @Override
     public void send(int output, Packet packet, long startNanos) {
         ledger.observer().started(output, packet, startNanos);
-        if (aqm.passes(packet, packet.queuedNanos, runNanos)) {
-            busyExits.set(output);
-            exits[output].leave(packet, runNanos);
-        }
+        aqm.leaves(packet, packet.queuedNanos, runNanos);
+        busyExits.set(output);
+        exits[output].leave(packet, runNanos);
     }
 
     @Override

@@ -7,27 +7,61 @@ import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
 import org.jspecify.annotations.Nullable;
 
-/** CoDel for those of a node's flows that ask for it, at one place where they queue. */
+/**
+ * CoDel for those of a node's flows that ask for it, at one place where they queue. A packet that has waited has its stamps
+ * and its turn already, so dropping it would shorten no queue: the flow's next packet to arrive is dropped in its place.
+ */
 final class FlowAqm {
-    private final @Nullable Codel[] codels;
+    /** A flow that pauses for longer than this owes no drop. */
+    private static final long OWED_NANOS = 100_000_000;
+
+    private final @Nullable Watch[] watches;
     private final Ledger ledger;
 
-    FlowAqm(NodeConfig config, Ledger ledger) {
-        this.ledger = ledger;
-        codels = new Codel[config.flows().size()];
-        for (int i = 0; i < codels.length; i++) {
-            NodeConfig.Flow flow = config.flows().get(i);
-            codels[i] = flow.codel() ? new Codel(Rates.nanosFor(flow.maxPacketBytes(), flow.rateBps())) : null;
+    private static final class Watch {
+        final Codel codel;
+        boolean owed;
+        long owedNanos;
+
+        Watch(Codel codel) {
+            this.codel = codel;
         }
     }
 
-    /** Looks at a packet as it leaves the queue that it joined at {@code sinceNanos}. False if it has dropped it. */
-    boolean passes(Packet packet, long sinceNanos, long nowNanos) {
-        Codel codel = packet.reserved && packet.localFlow != Packet.NO_FLOW ? codels[packet.localFlow] : null;
-        if (codel != null && codel.drops(packet, nowNanos - sinceNanos, nowNanos)) {
-            ledger.drop(packet, Verdict.CODEL);
-            return false;
+    FlowAqm(NodeConfig config, Ledger ledger) {
+        this.ledger = ledger;
+        watches = new Watch[config.flows().size()];
+        for (int i = 0; i < watches.length; i++) {
+            NodeConfig.Flow flow = config.flows().get(i);
+            watches[i] =
+                    flow.codel() ? new Watch(new Codel(Rates.nanosFor(flow.maxPacketBytes(), flow.rateBps()))) : null;
         }
-        return true;
+    }
+
+    /** Looks at a packet that is about to join the queue. False if it has dropped it. */
+    boolean admits(Packet packet, long nowNanos) {
+        Watch watch = watchOf(packet);
+        if (watch == null || !watch.owed) {
+            return true;
+        }
+        watch.owed = false;
+        if (nowNanos - watch.owedNanos > OWED_NANOS) {
+            return true;
+        }
+        ledger.drop(packet, Verdict.CODEL);
+        return false;
+    }
+
+    /** Looks at a packet as it leaves the queue that it joined at {@code sinceNanos}, and may mark it. */
+    void leaves(Packet packet, long sinceNanos, long nowNanos) {
+        Watch watch = watchOf(packet);
+        if (watch != null && watch.codel.drops(packet, nowNanos - sinceNanos, nowNanos)) {
+            watch.owed = true;
+            watch.owedNanos = nowNanos;
+        }
+    }
+
+    private @Nullable Watch watchOf(Packet packet) {
+        return packet.reserved && packet.localFlow != Packet.NO_FLOW ? watches[packet.localFlow] : null;
     }
 }

@@ -91,8 +91,8 @@ final class IpIngress {
                     Verdict.TOO_BIG,
                     manners.errorFor(packet, ip, IcmpError.Kind.TOO_BIG, mtuBytes, route.addresses(), nowNanos),
                     nowNanos);
-        } else if (ip.packetBytes() > route.mtuBytes() && ip.mayBeFragmented()) {
-            manners.fragment(packet, ip, Math.min(route.mtuBytes(), route.carriedBytes()), router, nowNanos);
+        } else if (ip.packetBytes() > route.carriedBytes() && ip.mayBeFragmented()) {
+            manners.fragment(packet, ip, route.carriedBytes(), router, nowNanos);
         } else {
             ip.takeHop();
             return true;

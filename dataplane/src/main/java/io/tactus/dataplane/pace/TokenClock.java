@@ -15,6 +15,7 @@ public final class TokenClock {
     private final RateClock free;
     private final long quantumNanos;
     private long lastStartNanos;
+    private long lostNanos;
 
     public TokenClock(long rateBps, long quantumNanos, long nowNanos) {
         this.free = new RateClock(rateBps);
@@ -33,9 +34,23 @@ public final class TokenClock {
         lastStartNanos = nowNanos;
     }
 
+    /** Gives up the link's time before this moment, though packets wait. */
+    public void forfeit(long untilNanos) {
+        long skippedNanos = untilNanos - free.nanos();
+        if (skippedNanos > 0) {
+            lostNanos += skippedNanos;
+            restart(untilNanos);
+        }
+    }
+
+    /** All the time that has been given up. */
+    public long lostNanos() {
+        return lostNanos;
+    }
+
     /** Where an arrival falls on the link's time line: between the last choice and the next. */
     public long arrivalNanos(long nowNanos) {
-        free.catchUp(nowNanos - MAX_CREDIT_NANOS);
+        forfeit(nowNanos - MAX_CREDIT_NANOS);
         if (nowNanos - free.nanos() > 0) {
             return free.nanos();
         }
@@ -44,7 +59,7 @@ public final class TokenClock {
 
     /** Whether the next packet may be handed on now. */
     public boolean maySend(long nowNanos) {
-        free.catchUp(nowNanos - MAX_CREDIT_NANOS);
+        forfeit(nowNanos - MAX_CREDIT_NANOS);
         return free.nanos() - nowNanos <= quantumNanos;
     }
 
