@@ -12,7 +12,7 @@
   <dependencies>
     <dependency>
       <groupId>io.tactus</groupId>
-      <artifactId>tactus-dataplane</artifactId>
+      <artifactId>tactus-control</artifactId>
       <version>${project.version}</version>
     </dependency>
     <dependency>

@@ -2,6 +2,7 @@
 ARG BASE=scratch
 FROM ${BASE}
 COPY root/ /
+COPY --chown=65532:65532 state/ /var/lib/tactus/
 ENV LC_CTYPE=C.UTF-8 TACTUS_HEARTBEAT=/tmp/tactus.heartbeat
 USER 65532:65532
 HEALTHCHECK --interval=10s --timeout=10s --start-period=20s \

@@ -38,8 +38,9 @@
             <tactus.version>${project.version}</tactus.version>
             <tactus.repository>${settings.localRepository}</tactus.repository>
           </systemPropertyVariables>
-          <!-- The tests pull no image, so Testcontainers must not look for its helpers. -->
           <environmentVariables>
+            <XDG_STATE_HOME>${project.build.directory}/state</XDG_STATE_HOME>
+            <!-- The tests pull no image, so Testcontainers must not look for its helpers. -->
             <TESTCONTAINERS_RYUK_DISABLED>true</TESTCONTAINERS_RYUK_DISABLED>
             <TESTCONTAINERS_CHECKS_DISABLE>true</TESTCONTAINERS_CHECKS_DISABLE>
             <TESTCONTAINERS_HOST_OVERRIDE>127.0.0.1</TESTCONTAINERS_HOST_OVERRIDE>

@@ -14,13 +14,13 @@ public final class Benchmarks {
     private Benchmarks() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        List<String> all = List.of("proxy", "tunnel", "fabric", "lab", "best-effort");
+        List<String> all = List.of("proxy", "tunnel", "fabric", "lab", "best-effort", "broker", "failover");
         List<String> wanted = args.length == 0 ? all : List.of(args);
         if (!all.containsAll(wanted)) {
-            System.err.println("usage: benchmarks/run [proxy] [tunnel] [fabric] [lab] [best-effort]");
+            System.err.println("usage: benchmarks/run [" + String.join("] [", all) + "]");
             System.exit(2);
-        } else if (!List.of("proxy", "fabric").containsAll(wanted) && !Namespaces.isPossible()) {
-            System.err.println("All but proxy and fabric need root, for their network namespaces.");
+        } else if (!List.of("proxy", "fabric", "broker").containsAll(wanted) && !Namespaces.isPossible()) {
+            System.err.println("All but proxy, fabric and broker need root, for their network namespaces.");
             System.exit(2);
         }
         boolean met = true;
@@ -29,6 +29,8 @@ public final class Benchmarks {
                 case "proxy" -> List.of(ProxyBenchmark.run());
                 case "tunnel" -> List.of(TunnelBenchmark.run());
                 case "best-effort" -> BestEffortBenchmark.run();
+                case "broker" -> BrokerBenchmark.run();
+                case "failover" -> FailoverBenchmark.run();
                 case "lab" -> LabBenchmark.run();
                 // As many flows in all, and then as many for each pair.
                 default -> List.of(FabricBenchmark.run(512), FabricBenchmark.run(2));

@@ -27,4 +27,11 @@ final class HeapMeter {
         }
         return bytes;
     }
+
+    /** What is left after a full collection. */
+    static long liveBytes(Child jvm) throws IOException, InterruptedException {
+        String classes = Host.HERE.run(
+                Path.of(System.getProperty("java.home", ""), "bin", "jcmd"), jvm.pid(), "GC.class_histogram");
+        return Long.parseLong(classes.replaceFirst("(?s).*Total +\\d+ +(\\d+).*", "$1"));
+    }
 }

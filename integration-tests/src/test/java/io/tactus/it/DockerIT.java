@@ -145,7 +145,7 @@ class DockerIT {
                 : List.of("docker-compose");
         Needs.programs(program.getFirst());
         Host compose = new Host(Stream.of(
-                        List.of("env", "TACTUS_IMAGE=" + IMAGE, "APP_IMAGE=" + TOOLS),
+                        List.of("env", "TACTUS_TOKEN=secret", "TACTUS_IMAGE=" + IMAGE, "APP_IMAGE=" + TOOLS),
                         program,
                         List.of("-p", RUN, "-f", file.toString()))
                 .flatMap(List::stream)
@@ -165,8 +165,43 @@ class DockerIT {
                         .isTrue();
             }
             assertThat(compose.run("run", "--rm", "-T", "app")).contains("3 received");
+            String add =
+                    "exec -T broker /opt/tactus/runtime/bin/java -jar /opt/tactus/lib/tactus.jar flow add new --from west.lan --to east.lan --rate 1mbit";
+            // Until both edges are in touch, the broker says so and changes nothing.
+            assertThat(IntStream.range(0, 30)
+                            .anyMatch(_ -> Needs.succeeds(
+                                    Stream.concat(compose.prefix().stream(), Stream.of(add.split(" ", -1)))
+                                            .toArray())))
+                    .isTrue();
+            // From another container, reading needs the token too.
+            assertThat(Host.HERE.run(
+                            "docker",
+                            "run",
+                            "--rm",
+                            "--network",
+                            RUN + "_control",
+                            "-e",
+                            "TACTUS_TOKEN=secret",
+                            IMAGE,
+                            "flow",
+                            "ls",
+                            "--control",
+                            "broker:9470"))
+                    .contains("new");
+            assertThat(Needs.succeeds(
+                            "docker",
+                            "run",
+                            "--rm",
+                            "--network",
+                            RUN + "_control",
+                            IMAGE,
+                            "flow",
+                            "ls",
+                            "--control",
+                            "broker:9470"))
+                    .isFalse();
         } finally {
-            compose.run("down");
+            compose.run("down", "--volumes");
         }
     }
 }

@@ -37,7 +37,7 @@ public record Bound(
             }
             errorNanos = Math.min(errorNanos + stage.errorNanos().getAsLong(), Rates.CEILING);
             wireNanos += stage.hop().wireNanos();
-            allowanceNanos += stage.plan().allowanceNanos();
+            allowanceNanos += stage.allowanceNanos();
         }
         int packetTimes = flow.path().size() - (flow.statelessHops() > 0 ? 0 : 1);
         long packetsBytes = (long) packetTimes * (flow.maxPacketBytes() + overheadBytes);

@@ -20,7 +20,7 @@ import java.util.OptionalLong;
  * @param errorNanos Ψ, if its scheduler has one; in a fabric, each flow's {@link Stage} adds to it
  * @param allowanceNanos what it adds to a promise for late wake-ups and its quantum
  * @param reservedBps the sum of its flows' rates
- * @param leastRateBps the least of them, or its own rate if it has no flow
+ * @param leastRateBps the least that any has had, or its own rate if it has had no flow
  */
 public record HopPlan(
         Hop hop, LinkLoad load, OptionalLong errorNanos, long allowanceNanos, long reservedBps, long leastRateBps) {
@@ -30,20 +30,9 @@ public record HopPlan(
     private static final long DEFAULT_CORE_HORIZON_NANOS = 60_000_000_000L;
     private static final int MOST_DEFAULT_CORE_BINS = 1 << 20;
 
-    /** Every egress of a network, when it carries the admitted ones of these flows. */
-    static List<HopPlan> allOf(Network network, Timing timing, List<FlowPlan> flows) {
+    /** Every egress of a network, with no flow on it. */
+    static List<HopPlan> allIdle(Network network, Timing timing) {
         Topology topology = network.topology();
-        long[] sumBytes = new long[topology.hops().size()];
-        long[] reservedBps = new long[sumBytes.length];
-        long[] leastBps =
-                topology.hops().stream().mapToLong(hop -> hop.spec().rateBps()).toArray();
-        for (FlowPlan flow : flows) {
-            for (Hop hop : flow.admitted() ? flow.spec().path() : List.<Hop>of()) {
-                sumBytes[hop.id()] += flow.spec().maxPacketBytes() + network.overheadBytes();
-                reservedBps[hop.id()] += flow.rateBps();
-                leastBps[hop.id()] = Math.min(leastBps[hop.id()], flow.rateBps());
-            }
-        }
         // Best effort for any port may cross a link, and no flow's packets are larger than its last port takes.
         int largestBytes = topology.nodes().stream()
                 .flatMap(node -> node.ports().stream())
@@ -63,16 +52,29 @@ public record HopPlan(
                     long binNanos = hop.scheduler()
                             .binNanos()
                             .orElse(Math.max(LEAST_DEFAULT_BIN_NANOS, Rates.nanosFor(maxBytes, capacityBps)));
-                    LinkLoad load = new LinkLoad(capacityBps, maxBytes, sumBytes[hop.id()] + maxBytes, binNanos);
+                    LinkLoad load = new LinkLoad(capacityBps, maxBytes, maxBytes, binNanos);
                     return new HopPlan(
                             hop,
                             load,
                             hop.scheduler().discipline().errorTermNanos(load),
                             timing.allowanceNanos(node),
-                            reservedBps[hop.id()],
-                            leastBps[hop.id()]);
+                            0,
+                            capacityBps);
                 })
                 .toList();
+    }
+
+    /** The same egress under flows whose largest packets sum to this. */
+    HopPlan under(long flowsBytes, long newReservedBps, long newLeastRateBps) {
+        LinkLoad newLoad = new LinkLoad(
+                load.capacityBps(), load.maxPacketBytes(), flowsBytes + load.maxPacketBytes(), load.binNanos());
+        return new HopPlan(
+                hop,
+                newLoad,
+                hop.scheduler().discipline().errorTermNanos(newLoad),
+                allowanceNanos,
+                newReservedBps,
+                newLeastRateBps);
     }
 
     /** A packet for any of a fabric's outputs can be in the way at an input. */

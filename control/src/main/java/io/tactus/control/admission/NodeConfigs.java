@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.tactus.control.network.FlowSpec;
 import io.tactus.control.network.Hop;
-import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.Network;
 import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.Topology;
@@ -13,36 +13,45 @@ import io.tactus.dataplane.fabric.FabricSetup;
 import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.schedule.Discipline;
+import io.tactus.dataplane.schedule.SchedulerSetup;
 import io.tactus.dataplane.stats.FlowStats;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a plan into what each node is told. A stateless node is told of no flow. */
 public final class NodeConfigs {
-    private final Plan plan;
     private final Topology topology;
-    private final int flowsHash;
+    private final int overheadBytes;
     private final Map<PortRef, Map<PortRef, Integer>> routes = new HashMap<>();
-    private final Map<Integer, List<FabricSetup.Flow>> fabricFlows = new HashMap<>();
-    private final Map<Integer, EgressSizing> egresses = new HashMap<>();
-    private final Map<Integer, List<NodeConfig.Flow>> flows = new LinkedHashMap<>();
-    private final Map<Integer, NodeConfig> configs = new LinkedHashMap<>();
 
-    /** Works out the configurations of these nodes. */
-    public NodeConfigs(Plan plan, Collection<Integer> nodes) {
-        this.plan = plan;
-        topology = plan.network().topology();
+    public NodeConfigs(Network network) {
+        topology = network.topology();
+        overheadBytes = network.overheadBytes();
+    }
+
+    /** What these nodes start with, by node. */
+    public Map<Integer, NodeConfig> of(Plan plan, Collection<Integer> nodes) {
+        Map<Integer, List<NodeConfig.Flow>> flows = new LinkedHashMap<>();
         nodes.forEach(node -> flows.put(node, new ArrayList<>()));
-        plan.flows().stream().filter(FlowPlan::admitted).forEachOrdered(this::addFlow);
-        int hash = topology.hash();
-        flowsHash = plan.flows().stream()
+        for (FlowPlan flow : plan.flows()) {
+            for (Hop hop : flow.admitted() ? flow.statefulHops() : List.<Hop>of()) {
+                List<NodeConfig.Flow> own = flows.get(hop.node());
+                if (own != null) {
+                    own.add(flow(flow, hop.node(), flow.id(), flow.id(), true));
+                }
+            }
+        }
+        int topologyHash = topology.hash();
+        int flowsHash = plan.flows().stream()
                 .map(flow -> List.of(
                         flow.spec().name(),
                         flow.rateBps(),
@@ -51,11 +60,24 @@ public final class NodeConfigs {
                         flow.spec().path().stream().map(Hop::id).toList()))
                 .toList()
                 .hashCode();
-        flows.forEach((node, own) -> configs.put(node, config(node, own, hash)));
-    }
-
-    public NodeConfig of(int node) {
-        return requireNonNull(configs.get(node));
+        Map<Integer, NodeConfig> configs = new LinkedHashMap<>();
+        flows.forEach((node, own) -> configs.put(
+                node,
+                new NodeConfig(
+                        topology.nodes().get(node).name(),
+                        overheadBytes,
+                        plan.timing().quantumNanos(),
+                        topologyHash,
+                        flowsHash,
+                        IntStream.range(0, topology.nodes().get(node).ports().size())
+                                .mapToObj(port -> port(new PortRef(node, port)))
+                                .toList(),
+                        topology.hops(node).stream()
+                                .map(hop -> egress(plan.hop(hop), plan.timing()))
+                                .toList(),
+                        own,
+                        fabric(plan, node))));
+        return configs;
     }
 
     /** The index of one port among the routes of another. */
@@ -71,102 +93,105 @@ public final class NodeConfigs {
         });
     }
 
-    private void addFlow(FlowPlan flow) {
+    /** An admitted flow, as a node on its path sees it. */
+    public NodeConfig.Flow flow(FlowPlan flow, int node, int account, long rank, boolean open) {
         FlowSpec spec = flow.spec();
-        int overheadBytes = plan.network().overheadBytes();
+        int index = spec.path().stream().map(Hop::node).toList().indexOf(node);
+        return new NodeConfig.Flow(
+                flow.id(),
+                account,
+                topology.inputOf(spec, index).egress(),
+                spec.path().get(index).egress(),
+                flow.rateBps(),
+                spec.maxPacketBytes(),
+                Buffers.of(flow, overheadBytes, Buffers.grownBursts(flow, overheadBytes)[index]),
+                Rates.nanosFor((long) spec.maxPacketBytes() + overheadBytes, flow.rateBps())
+                        + flow.stages().get(index).slackNanos(),
+                flow.bound() == null ? FlowStats.NO_PROMISE : flow.bound().promiseNanos(),
+                spec.codel(),
+                index > 0
+                        ? null
+                        : new NodeConfig.Start(
+                                spec.from().port(),
+                                route(spec.from(), spec.to()),
+                                spec.match(),
+                                egressesOf(spec.path()),
+                                spec.burstBytes(),
+                                spec.statelessHops(),
+                                spec.excess(),
+                                rank,
+                                open));
+    }
+
+    /** The longest that a flow's packets can stay in the network, with every buffer full. */
+    public long drainNanos(FlowPlan flow) {
         long[] burstsBytes = Buffers.grownBursts(flow, overheadBytes);
-        long promiseNanos =
-                flow.bound() == null ? FlowStats.NO_PROMISE : flow.bound().promiseNanos();
-        for (int i = 0; i < spec.path().size(); i++) {
-            Hop hop = spec.path().get(i);
-            List<NodeConfig.Flow> own = flows.get(hop.node());
-            boolean stateful = hop.kind() == Discipline.Kind.STATEFUL;
-            if (own != null && (i == 0 || stateful || hop.link() == null)) {
-                long bufferBytes = Buffers.of(flow, overheadBytes, burstsBytes[i]);
-                int slot = stateful ? takeSlot(flow, i, bufferBytes) : 0;
-                long stampSpanNanos = Rates.nanosFor((long) spec.maxPacketBytes() + overheadBytes, flow.rateBps())
-                        + flow.stages().get(i).crosspointNanos();
-                own.add(new NodeConfig.Flow(
-                        flow.id(),
-                        hop.egress(),
-                        slot,
-                        flow.rateBps(),
-                        spec.maxPacketBytes(),
-                        stampSpanNanos,
-                        promiseNanos,
-                        spec.codel(),
-                        i == 0 ? start(spec, bufferBytes) : null));
-            }
+        long nanos = 0;
+        for (int i = 0; i < burstsBytes.length; i++) {
+            Stage stage = flow.stages().get(i);
+            long queues = (i == 0 && flow.spec().statelessHops() > 0 ? 1L : 0L)
+                    + (stage.hop().kind() == Discipline.Kind.STATEFUL ? 1 : 0);
+            long bytes = queues * Buffers.of(flow, overheadBytes, burstsBytes[i])
+                    + flow.spec().maxPacketBytes()
+                    + overheadBytes;
+            nanos = Math.min(
+                    nanos
+                            + Rates.nanosFor(bytes, flow.rateBps())
+                            + stage.slackNanos()
+                            + stage.hop().wireNanos(),
+                    Rates.CEILING);
         }
+        return nanos;
     }
 
-    private int takeSlot(FlowPlan flow, int index, long bufferBytes) {
-        Hop hop = flow.spec().path().get(index);
-        if (!hop.isFabric()) {
-            return sizing(hop).addFlow(flow.rateBps(), bufferBytes);
-        }
-        List<FabricSetup.Flow> crossing = fabricFlows.computeIfAbsent(hop.node(), _ -> new ArrayList<>());
-        crossing.add(new FabricSetup.Flow(
-                topology.inputOf(flow.spec(), index).egress(), hop.egress(), flow.rateBps(), bufferBytes));
-        return crossing.size() - 1;
+    private NodeConfig.Egress egress(HopPlan plan, Timing timing) {
+        Hop hop = plan.hop();
+        long capacityBps = plan.load().capacityBps();
+        boolean stateless = hop.kind() == Discipline.Kind.STATELESS;
+        return new NodeConfig.Egress(
+                hop.link() == null
+                        ? hop.name()
+                        : topology.nodes().get(hop.peer()).name(),
+                hop.scheduler().discipline(),
+                new SchedulerSetup(
+                        capacityBps,
+                        stateless ? List.of(capacityBps, 0L) : List.of(capacityBps),
+                        plan.load().binNanos(),
+                        stateless || hop.scheduler().bins().isPresent() ? plan.mostBins() : 1,
+                        plan.quantumBytes(),
+                        hop.scheduler().bitSliced()),
+                stateless ? List.of(Buffers.CORE_BYTES, Buffers.shared(plan)) : List.of(Buffers.shared(plan)),
+                plan.mostBins(),
+                plan.load().maxPacketBytes(),
+                (hop.kind() == Discipline.Kind.STATEFUL ? 0 : plan.slackNanos()) + hop.wireNanos(),
+                // A simulated wire has the delay itself.
+                hop.link() == null || timing == Timing.SIMULATED
+                        ? 0
+                        : hop.link().delayNanos());
     }
 
-    private @Nullable FabricSetup fabric(int node) {
+    private @Nullable FabricSetup fabric(Plan plan, int node) {
         List<Hop> hops = topology.hops(node);
         if (hops.isEmpty() || !hops.getFirst().isFabric()) {
             return null;
         }
         return new FabricSetup(
                 hops.getFirst().spec().rateBps(),
-                fabricFlows.getOrDefault(node, List.of()),
+                List.of(),
                 hops.stream().map(plan::hop).map(Buffers::shared).toList());
     }
 
-    private NodeConfig.Start start(FlowSpec flow, long shaperBytes) {
-        return new NodeConfig.Start(
-                flow.from().port(),
-                route(flow.from(), flow.to()),
-                flow.match(),
-                egressesOf(flow.path()),
-                flow.burstBytes(),
-                flow.statelessHops(),
-                flow.excess(),
-                shaperBytes);
-    }
-
-    private EgressSizing sizing(Hop hop) {
-        return egresses.computeIfAbsent(hop.id(), _ -> new EgressSizing(plan.hop(hop)));
-    }
-
-    private NodeConfig config(int node, List<NodeConfig.Flow> own, int hash) {
-        NodeSpec spec = topology.nodes().get(node);
-        List<NodeConfig.Port> ports = IntStream.range(0, spec.ports().size())
-                .mapToObj(port -> port(new PortRef(node, port)))
-                .toList();
-        List<NodeConfig.Egress> ways = topology.hops(node).stream()
-                .map(hop -> sizing(hop)
-                        .finish(
-                                hop.link() == null
-                                        ? hop.name()
-                                        : topology.nodes().get(hop.peer()).name(),
-                                plan.timing()))
-                .toList();
-        return new NodeConfig(
-                spec.name(),
-                plan.network().overheadBytes(),
-                plan.timing().quantumNanos(),
-                hash,
-                flowsHash,
-                ports,
-                ways,
-                own,
-                fabric(node));
-    }
-
     private NodeConfig.Port port(PortRef from) {
-        List<NodeConfig.Route> ways = routesOf(from).keySet().stream()
+        return new NodeConfig.Port(
+                topology.port(from).attachment().framing(), routes(from, new BitSet()), prefixes(from));
+    }
+
+    /** Best effort's ways from a port, round these dead links where there is a way round. */
+    public List<NodeConfig.Route> routes(PortRef from, BitSet deadLinks) {
+        Function<PortRef, List<Hop>> round = topology.pathsAround(from, deadLinks);
+        return routesOf(from).keySet().stream()
                 .map(to -> {
-                    List<Hop> path = topology.path(from, to);
+                    List<Hop> path = round.apply(to).isEmpty() ? topology.path(from, to) : round.apply(to);
                     return new NodeConfig.Route(
                             egressesOf(path),
                             topology.port(to).largestPacketBytes(),
@@ -175,7 +200,6 @@ public final class NodeConfigs {
                             prefixes(to));
                 })
                 .toList();
-        return new NodeConfig.Port(topology.port(from).attachment().framing(), ways, prefixes(from));
     }
 
     private List<Prefix> addresses(PortRef port) {

@@ -1,28 +1,27 @@
 package io.tactus.control.admission;
 
 import io.tactus.control.network.Hop;
+import io.tactus.dataplane.pace.Rates;
 import java.util.OptionalLong;
 
 /**
  * One flow at one hop.
  *
- * @param plan the hop
- * @param crosspointNanos in a fabric, the part of Ψ that is not the same for all the hop's flows: 2·Lmax/Rij
+ * @param hop the egress
+ * @param errorNanos Ψ, if the hop has one
+ * @param allowanceNanos what the hop adds to a promise for late wake-ups and its quantum
+ * @param slackNanos Ψ, or what stands in for it, and the allowance: what a stamp moves by, and what a burst can grow by
  */
-public record Stage(HopPlan plan, long crosspointNanos) {
-    public Hop hop() {
-        return plan.hop();
-    }
-
-    /** Ψ, if the hop has one. */
-    public OptionalLong errorNanos() {
-        return plan.errorNanos().isPresent()
-                ? OptionalLong.of(plan.errorNanos().getAsLong() + crosspointNanos)
-                : OptionalLong.empty();
-    }
-
-    /** Ψ and the allowance: what a stamp moves by, and what a burst can grow by. */
-    long slackNanos() {
-        return plan.slackNanos() + crosspointNanos;
+public record Stage(Hop hop, OptionalLong errorNanos, long allowanceNanos, long slackNanos) {
+    /** In a fabric, part of Ψ is not the same for all the hop's flows: 2·Lmax/Rij. */
+    static Stage of(HopPlan plan, long crosspointBps) {
+        long ownNanos = plan.hop().isFabric() ? Rates.nanosFor(2L * plan.load().maxPacketBytes(), crosspointBps) : 0;
+        return new Stage(
+                plan.hop(),
+                plan.errorNanos().isPresent()
+                        ? OptionalLong.of(plan.errorNanos().getAsLong() + ownNanos)
+                        : OptionalLong.empty(),
+                plan.allowanceNanos(),
+                plan.slackNanos() + ownNanos);
     }
 }

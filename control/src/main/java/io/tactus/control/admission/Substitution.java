@@ -42,13 +42,16 @@ public final class Substitution {
                             spec.maxPacketBytes(),
                             spec.buffer(),
                             spec.excess(),
-                            spec.codel());
+                            spec.codel(),
+                            true,
+                            spec.keys());
                 })
                 .toList();
         return Admission.plan(
                 new Network(
                         network.file(),
                         network.name(),
+                        network.control(),
                         network.overheadBytes(),
                         topology,
                         flows,

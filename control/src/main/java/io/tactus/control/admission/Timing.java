@@ -21,7 +21,7 @@ public enum Timing {
     }
 
     /** What each of a node's hops adds to a promise. */
-    long allowanceNanos(NodeSpec node) {
+    public long allowanceNanos(NodeSpec node) {
         return node.jitterNanos().orElse(defaultJitterNanos) + quantumNanos;
     }
 }

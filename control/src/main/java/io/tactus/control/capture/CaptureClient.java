@@ -1,5 +1,6 @@
 package io.tactus.control.capture;
 
+import io.tactus.control.access.Token;
 import java.io.BufferedInputStream;
 import java.io.Closeable;
 import java.io.DataInputStream;
@@ -30,7 +31,9 @@ public final class CaptureClient implements Closeable {
             throw new IOException(
                     "node " + node + " is not running from " + networkFile + " on this machine, as this user", e);
         }
-        new DataOutputStream(Channels.newOutputStream(channel)).writeUTF(port);
+        DataOutputStream request = new DataOutputStream(Channels.newOutputStream(channel));
+        request.writeUTF(Token.find().map(Token::header).orElse(""));
+        request.writeUTF(port);
         in = new DataInputStream(new BufferedInputStream(Channels.newInputStream(channel), 1 << 16));
         String refusal = in.readUTF();
         if (!refusal.isEmpty()) {

@@ -2,6 +2,7 @@ package io.tactus.control.capture;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.tactus.control.access.Token;
 import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.PortSpec;
 import io.tactus.dataplane.io.LiveNode;
@@ -23,7 +24,7 @@ import java.util.concurrent.locks.LockSupport;
 /**
  * Serves captures of one node's ports. Until a client comes, it is one sleeping thread, and the ports have no tap.
  *
- * <p>The client sends a port's name. The answer is a refusal, or an empty one and then pcapng until the client leaves.
+ * <p>The client sends the token and a port's name. The answer is a refusal, or an empty one and then pcapng until the client leaves.
  */
 public final class CaptureServer implements AutoCloseable {
     private static final long POLL_NANOS = 5_000_000;
@@ -31,6 +32,7 @@ public final class CaptureServer implements AutoCloseable {
     private final Set<Integer> tapped = ConcurrentHashMap.newKeySet();
     private final UnixDomainSocketAddress address;
     private final ServerSocketChannel server;
+    private final Token token = Token.findOrMake();
     private final NodeSpec spec;
     private final LiveNode node;
 
@@ -59,13 +61,14 @@ public final class CaptureServer implements AutoCloseable {
 
     private void serve(SocketChannel client) {
         try (client) {
-            int port = spec.ports().stream()
-                    .map(PortSpec::name)
-                    .toList()
-                    .indexOf(new DataInputStream(Channels.newInputStream(client)).readUTF());
-            String refusal = port < 0
-                    ? "the running node has no such port"
-                    : tapped.add(port) ? "" : "another capture has this port";
+            DataInputStream request = new DataInputStream(Channels.newInputStream(client));
+            boolean trusted = token.accepts(request.readUTF());
+            int port = spec.ports().stream().map(PortSpec::name).toList().indexOf(request.readUTF());
+            String refusal = !trusted
+                    ? "a capture needs the node's token; set TACTUS_TOKEN"
+                    : port < 0
+                            ? "the running node has no such port"
+                            : tapped.add(port) ? "" : "another capture has this port";
             try {
                 stream(client, port, refusal);
             } finally {

@@ -5,8 +5,10 @@ import static java.util.Objects.requireNonNull;
 
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
+import io.tactus.control.broker.Store;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.file.NetworkFile;
+import io.tactus.control.run.BrokerService;
 import io.tactus.control.run.LiveNetwork;
 import io.tactus.control.run.Wiring;
 import java.io.IOException;
@@ -39,7 +41,13 @@ final class DemoCommand implements Callable<Integer> {
                 IntStream.range(0, network.topology().nodes().size()).boxed().toList();
         Plan plan = output.plan(network, Timing.LIVE);
         LiveNetwork.rehearse(plan, nodes);
-        run.execute(new LiveNetwork(plan, nodes, Wiring.FILE), null, () -> true, new LiveTable(output), output);
+        run.execute(
+                new LiveNetwork(plan, nodes, Wiring.FILE),
+                new BrokerService(plan, Store.inMemory(), new BrokerService.Listening(null, null, null)),
+                null,
+                () -> true,
+                new LiveTable(output),
+                output);
         return 0;
     }
 }

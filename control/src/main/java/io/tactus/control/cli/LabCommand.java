@@ -62,6 +62,9 @@ final class LabCommand {
     int up(
             @Parameters(paramLabel = "FILE", description = FILE) Path file,
             @Option(names = "--no-traffic", description = "Leave the file's sources off.") boolean noTraffic,
+            @Option(names = "--state", paramLabel = "DIR", description = "Where the broker stores reservations.")
+                    @Nullable
+                    Path state,
             @Mixin Output output)
             throws IOException {
         Network network = NetworkFile.read(file);
@@ -69,7 +72,7 @@ final class LabCommand {
         if (output.reportRefusals(output.plan(network, Timing.LIVE))) {
             return Tactus.FAILED;
         }
-        Lab lab = LabBuilder.up(network, file, !noTraffic, StopSignal.listen()::isDone);
+        Lab lab = LabBuilder.up(network, file, !noTraffic, state, StopSignal.listen()::isDone);
         print(lab.status(), output);
         if (!output.isJson()) {
             output.out()

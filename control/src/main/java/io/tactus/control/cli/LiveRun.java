@@ -1,6 +1,7 @@
 package io.tactus.control.cli;
 
 import io.tactus.control.report.Results;
+import io.tactus.control.run.ControlPlane;
 import io.tactus.control.run.LiveNetwork;
 import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.pace.Rates;
@@ -26,11 +27,20 @@ final class LiveRun {
     private long durationNanos = Rates.CEILING;
 
     void execute(
-            LiveNetwork network, @Nullable Path file, BooleanSupplier traffic, @Nullable LiveTable table, Output output)
+            LiveNetwork network,
+            ControlPlane control,
+            @Nullable Path file,
+            BooleanSupplier traffic,
+            @Nullable LiveTable table,
+            Output output)
             throws IOException {
         CompletableFuture<Boolean> stop = StopSignal.listen();
-        try (network) {
+        try (network;
+                control) {
+            control.join(network.agents());
             network.open();
+            control.open();
+            network.reportLinks(control);
             if (file != null) {
                 network.offerCaptures(file);
             }

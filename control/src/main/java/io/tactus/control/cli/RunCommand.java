@@ -1,20 +1,29 @@
 package io.tactus.control.cli;
 
+import io.tactus.control.access.ControlAddress;
+import io.tactus.control.access.Tls;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
+import io.tactus.control.api.Uplink;
+import io.tactus.control.lab.ComposeFile;
+import io.tactus.control.lab.Lab;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.Topology;
 import io.tactus.control.network.file.NetworkFile;
+import io.tactus.control.run.ControlPlane;
 import io.tactus.control.run.LiveNetwork;
 import io.tactus.control.run.LiveRules;
 import io.tactus.control.run.Wiring;
 import java.io.IOException;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -22,13 +31,17 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "run", description = "Run a network's nodes on real sockets, and print each flow's results at the end.")
+@Command(
+        name = "run",
+        description = "Run a network's nodes and broker on real sockets, and print each flow's results at the end.")
 @SuppressWarnings("NullAway.Init") // Set by picocli.
 final class RunCommand implements Callable<Integer> {
+    private record Prepared(LiveNetwork network, ControlPlane control) {}
+
     @Parameters(paramLabel = "FILE", description = "The network file.")
     private Path file;
 
-    @Option(names = "--node", paramLabel = "N", description = "Run only this node. May be repeated.")
+    @Option(names = "--node", paramLabel = "N", description = "Run only this node, and no broker. May be repeated.")
     private final List<String> names = new ArrayList<>();
 
     @Option(names = "--no-traffic", description = "Leave the file's sources off.")
@@ -43,6 +56,17 @@ final class RunCommand implements Callable<Integer> {
             description = "Find links where `tactus lab` puts them, and run the sources while this file exists.")
     private @Nullable Path trafficGate;
 
+    @Option(
+            names = "--tls-ca",
+            paramLabel = "PEM",
+            defaultValue = "${env:TACTUS_TLS_CA}",
+            description =
+                    "With --node: call the broker with TLS, and trust this certificate. By default TACTUS_TLS_CA.")
+    private @Nullable Path authority;
+
+    @Mixin
+    private BrokerOptions broker;
+
     @Mixin
     private LiveRun run;
 
@@ -51,21 +75,42 @@ final class RunCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Network network = NetworkFile.read(file);
-        List<Integer> nodes = select(network.topology());
-        LiveRules.check(network, nodes);
-        Plan plan = output.plan(network, Timing.LIVE);
-        if (output.reportRefusals(plan)) {
+        Prepared prepared = prepare();
+        if (prepared == null) {
             return Tactus.FAILED;
         }
-        Wiring wiring = trafficGate != null ? Wiring.LAB : compose ? Wiring.COMPOSE : Wiring.FILE;
         run.execute(
-                new LiveNetwork(plan, nodes, wiring),
+                prepared.network,
+                prepared.control,
                 file,
                 () -> !noTraffic && (trafficGate == null || Files.exists(trafficGate)),
                 null,
                 output);
         return 0;
+    }
+
+    /** Null if a flow is refused. The whole file is not kept beyond this. */
+    private @Nullable Prepared prepare() throws IOException {
+        Network network = NetworkFile.read(file);
+        List<Integer> nodes = select(network.topology());
+        LiveRules.check(network, nodes);
+        Plan plan = output.plan(network, Timing.LIVE);
+        if (output.reportRefusals(plan)) {
+            return null;
+        }
+        Wiring wiring = trafficGate != null ? Wiring.LAB : compose ? Wiring.COMPOSE : Wiring.FILE;
+        ControlPlane control =
+                names.isEmpty() ? broker.create(plan, file, network.control(), null, output) : uplink(network.bare());
+        return new Prepared(new LiveNetwork(plan, nodes, wiring), control);
+    }
+
+    private ControlPlane uplink(Network network) {
+        Hangup.on(() ->
+                output.err().println("SIGHUP is for the broker, which reloads the file's flows and tells the nodes"));
+        Supplier<SocketAddress> address = () -> trafficGate != null
+                ? UnixDomainSocketAddress.of(trafficGate.resolveSibling(Lab.NODE_SOCKET))
+                : (compose ? ComposeFile.BROKER : ControlAddress.of(network)).resolve();
+        return ControlPlane.of(new Uplink(network, address, authority == null ? null : Tls.client(authority)));
     }
 
     private List<Integer> select(Topology topology) {

@@ -28,6 +28,8 @@ import picocli.CommandLine.Command;
             PaperCommand.class,
             LabCommand.class,
             ComposeCommand.class,
+            BrokerCommand.class,
+            FlowCommand.class,
             CaptureCommand.class,
             HealthCommand.class
         })

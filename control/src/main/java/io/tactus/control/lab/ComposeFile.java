@@ -2,11 +2,15 @@ package io.tactus.control.lab;
 
 import static java.util.stream.Collectors.joining;
 
+import io.tactus.control.access.ControlAddress;
+import io.tactus.control.access.Token;
 import io.tactus.control.network.Hop;
+import io.tactus.control.network.HostPort;
 import io.tactus.control.network.LinkSpec;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.Slugs;
 import io.tactus.control.network.SourceSpec;
 import io.tactus.control.network.Topology;
 import io.tactus.control.network.file.BadFileException;
@@ -21,6 +25,9 @@ import tools.jackson.databind.json.JsonMapper;
 
 /** A Compose file with a container for each node and a network for each link. Compose 1.28 and later read it. */
 public final class ComposeFile {
+    /** Where nodes find the broker. */
+    public static final HostPort BROKER = new HostPort("broker", ControlAddress.DEFAULT.port());
+
     private static final String APPLICATION = "app";
 
     private final StringBuilder text = new StringBuilder();
@@ -29,7 +36,7 @@ public final class ComposeFile {
 
     private ComposeFile(Topology topology) {
         this.topology = topology;
-        services = Slugs.ofNodes(topology, APPLICATION);
+        services = Slugs.ofNodes(topology, APPLICATION, BROKER.host());
     }
 
     public static String of(Network network, Path file, boolean traffic) {
@@ -52,7 +59,10 @@ public final class ComposeFile {
                 .distinct()
                 .toList();
         compose.line("# From `tactus compose`. TACTUS_IMAGE names the image that docker/build made.");
+        compose.line("# The token is this file's own, unless TACTUS_TOKEN is set. Keep the file private.");
+        compose.line("x-token: &token {TACTUS_TOKEN: \"${TACTUS_TOKEN:-" + Token.random() + "}\"}");
         compose.line("services:");
+        compose.addBroker(mounts);
         for (int node = 0; node < compose.services.size(); node++) {
             compose.addNode(node, mounts, traffic);
         }
@@ -61,17 +71,37 @@ public final class ComposeFile {
         return compose.text.toString();
     }
 
-    private void addNode(int index, List<Path> mounts, boolean traffic) {
-        NodeSpec node = topology.nodes().get(index);
-        line("  " + quote(services.get(index)) + ":");
+    private void addService(String name, Stream<String> command) {
+        line("  " + quote(name) + ":");
         line("    image: \"${TACTUS_IMAGE:-tactus}\"");
-        line("    command: "
-                + Stream.of("run", mounts.getFirst().toString(), "--node=" + node.name(), "--compose", "--no-traffic")
-                        .limit(traffic ? 4 : 5)
-                        .map(ComposeFile::quote)
-                        .collect(joining(", ", "[", "]")));
+        line("    command: " + command.map(ComposeFile::quote).collect(joining(", ", "[", "]")));
+        line("    environment: *token");
         line("    restart: unless-stopped");
         line("    cap_drop: [ALL]");
+    }
+
+    private void addMounts(List<Path> mounts) {
+        line("    volumes:");
+        mounts.forEach(path -> line(
+                "      - {type: bind, source: %1$s, target: %1$s, read_only: true}".formatted(quote(path.toString()))));
+    }
+
+    private void addBroker(List<Path> mounts) {
+        addService(
+                BROKER.host(),
+                Stream.of("broker", mounts.getFirst().toString(), "--compose", "--state=/var/lib/tactus"));
+        addMounts(mounts);
+        line("      - {type: volume, source: state, target: /var/lib/tactus}");
+        line("    ports: [\"127.0.0.1:${TACTUS_PORT:-%1$s}:%1$s\"]".formatted(BROKER.port()));
+        line("    networks: [default, control]");
+    }
+
+    private void addNode(int index, List<Path> mounts, boolean traffic) {
+        NodeSpec node = topology.nodes().get(index);
+        addService(
+                services.get(index),
+                Stream.of("run", mounts.getFirst().toString(), "--node=" + node.name(), "--compose", "--no-traffic")
+                        .limit(traffic ? 4 : 5));
         List<PortSpec.Tun> tuns = node.ports().stream()
                 .flatMap(port -> port.attachment() instanceof PortSpec.Tun tun ? Stream.of(tun) : Stream.empty())
                 .toList();
@@ -83,10 +113,9 @@ public final class ComposeFile {
                 line("    sysctls: {net.ipv6.conf.all.disable_ipv6: 0, net.ipv6.conf.default.disable_ipv6: 0}");
             }
         }
-        line("    volumes:");
-        mounts.forEach(path -> line(
-                "      - {type: bind, source: %1$s, target: %1$s, read_only: true}".formatted(quote(path.toString()))));
+        addMounts(mounts);
         line("    networks:");
+        line("      control: {}");
         if (node.ports().size() > tuns.size() || topology.linksOf(index).isEmpty()) {
             line("      default: {}");
         }
@@ -122,9 +151,10 @@ public final class ComposeFile {
     }
 
     private void addNetworks() {
-        if (!topology.links().isEmpty()) {
-            line("networks:");
-        }
+        line("volumes:");
+        line("  state: {}");
+        line("networks:");
+        line("  control: {internal: true}");
         for (int i = 0; i < topology.links().size(); i++) {
             LinkSpec link = topology.links().get(i);
             line("  link%s: {internal: true, driver_opts: {com.docker.network.driver.mtu: \"%s\"}}  # %s - %s"

@@ -1,8 +1,11 @@
 package io.tactus.control.lab;
 
+import io.tactus.control.network.Network;
+import io.tactus.control.network.Slugs;
 import io.tactus.control.run.Heartbeat;
 import io.tactus.dataplane.io.PacketLoop;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.AccessDeniedException;
 import java.nio.file.Files;
@@ -25,6 +28,9 @@ public final class Lab {
     /** A reboot clears it, as it does the namespaces. */
     private static final Path LABS = Path.of("/run/tactus");
 
+    /** In a lab's folder. Its nodes reach the broker here, so it needs no address in the machine's own network. */
+    public static final String NODE_SOCKET = "broker.socket";
+
     private static final String MANIFEST = "manifest.json";
     private static final JsonMapper JSON = new JsonMapper();
     private static final Duration POLL = Duration.ofMillis(50);
@@ -40,7 +46,7 @@ public final class Lab {
 
     /** Claims the lab's name, and makes its folder. */
     static Lab create(Manifest manifest) throws IOException {
-        Lab lab = new Lab(LABS.resolve(Manifest.id(manifest.name())), manifest);
+        Lab lab = new Lab(LABS.resolve(Slugs.withHash(manifest.name())), manifest);
         try (FileChannel lock = FileChannel.open(
                 Files.createDirectories(LABS).resolve(".lock"), StandardOpenOption.CREATE, StandardOpenOption.WRITE)) {
             lock.lock();
@@ -70,21 +76,12 @@ public final class Lab {
         if (!Files.isDirectory(LABS)) {
             return Optional.empty();
         }
-        String path = fullPath(file).toString();
+        String path = Network.fullPath(file).toString();
         try (Stream<Path> folders = Files.list(LABS)) {
             return folders.flatMap(folder -> read(folder).stream())
                     .filter(lab -> lab.manifest.file().equals(path))
                     .findFirst();
         }
-    }
-
-    /** The same for any spelling of it, even once it has been deleted. */
-    static Path fullPath(Path file) throws IOException {
-        Path absolute = file.toAbsolutePath();
-        Path parent = absolute.getParent();
-        return parent != null && Files.exists(parent)
-                ? parent.toRealPath().resolve(absolute.getFileName())
-                : absolute.normalize();
     }
 
     private static Optional<Lab> read(Path folder) {
@@ -111,6 +108,32 @@ public final class Lab {
                         + "." + kind);
     }
 
+    /** One of the broker's files. No node's name gives a file that starts so. */
+    Path brokerFile(String kind) {
+        return folder.resolve("_broker." + kind);
+    }
+
+    /** The broker's address, once it has said. */
+    private Optional<String> control() {
+        try (Stream<String> log = Files.lines(brokerFile("log"))) {
+            return log.filter(line -> line.startsWith("ready: "))
+                    .findFirst()
+                    .map(line -> line.substring(line.lastIndexOf(' ') + 1));
+        } catch (IOException | UncheckedIOException _) {
+            return Optional.empty();
+        }
+    }
+
+    /** The broker is in no namespace of the lab's, so it is known by its number, and by its command, which names this folder. */
+    private Optional<ProcessHandle> broker() throws IOException {
+        if (!Files.exists(brokerFile("pid"))) {
+            return Optional.empty();
+        }
+        String pid = Files.readString(brokerFile("pid"));
+        return (pid.matches("\\d+") ? ProcessHandle.of(Long.parseLong(pid)) : Optional.<ProcessHandle>empty())
+                .filter(process -> process.info().commandLine().orElse("").contains(folder.toString()));
+    }
+
     /** The nodes' sources run while this file exists. */
     Path trafficGate() {
         return folder.resolve("traffic");
@@ -122,7 +145,9 @@ public final class Lab {
                 folder,
                 IntStream.range(0, manifest.nodes().size())
                         .mapToObj(node -> Heartbeat.read(file(node, "heartbeat")))
-                        .toList());
+                        .toList(),
+                Heartbeat.read(brokerFile("heartbeat")),
+                control());
     }
 
     /** Cuts or mends a wire, and returns once both its nodes have noticed, or says that they have not. */
@@ -146,7 +171,8 @@ public final class Lab {
             // The sources stop within half a second, and then their packets need time to arrive.
             LockSupport.parkNanos(1_000_000_000);
         }
-        List<ProcessHandle> processes = new ArrayList<>();
+        // The broker goes first, or it would move flows as the nodes stop.
+        List<ProcessHandle> processes = new ArrayList<>(broker().stream().toList());
         for (String namespace : manifest.allNamespaces()) {
             processes.addAll(Ip.processesIn(namespace));
         }
@@ -159,9 +185,11 @@ public final class Lab {
         processes.forEach(ProcessHandle::destroy);
         await(LONGEST_STOP, () -> processes.stream().noneMatch(Lab::isRunning));
         processes.forEach(ProcessHandle::destroyForcibly);
-        LabReport report = LabReport.of(IntStream.range(0, manifest.nodes().size())
-                .mapToObj(node -> file(node, "json"))
-                .toList());
+        LabReport report = LabReport.of(
+                IntStream.range(0, manifest.nodes().size())
+                        .mapToObj(node -> file(node, "json"))
+                        .toList(),
+                manifest.flows());
         for (String namespace : manifest.allNamespaces()) {
             if (Ip.exists(namespace)) {
                 Ip.run("netns", "delete", namespace);

@@ -3,6 +3,7 @@ package io.tactus.control.lab;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.control.access.Token;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.run.Heartbeat;
@@ -16,15 +17,21 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.BooleanSupplier;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /** Brings a lab up, wholly or not at all. */
 public final class LabBuilder {
     private static final int LOG_LINES_SHOWN = 5;
 
+    private static final String JAR = "tactus.jar";
+
+    private record Started(String name, Process process, Path log) {}
+
     private final Lab lab;
     private final Manifest manifest;
     private final BooleanSupplier interrupted;
-    private final List<Process> processes = new ArrayList<>();
+    private final List<Started> processes = new ArrayList<>();
 
     private LabBuilder(Lab lab, BooleanSupplier interrupted) {
         this.lab = lab;
@@ -32,16 +39,17 @@ public final class LabBuilder {
         this.interrupted = interrupted;
     }
 
-    /** Returns when every link is alive. The sources start only then, so that none of their packets meets a dead link. */
-    public static Lab up(Network network, Path file, boolean traffic, BooleanSupplier interrupted) throws IOException {
+    /** Returns when every link is alive, and every node in touch with the broker. The sources start only then, so that none of their packets meets a dead link. */
+    public static Lab up(Network network, Path file, boolean traffic, @Nullable Path state, BooleanSupplier interrupted)
+            throws IOException {
         if (network.topology().links().size() > Wiring.MAX_LAB_LINKS) {
             throw new BadFileException(file + ": a lab has addresses for " + Wiring.MAX_LAB_LINKS + " links at most");
         }
         Ip.program();
-        LabBuilder builder = new LabBuilder(Lab.create(Manifest.of(network, Lab.fullPath(file))), interrupted);
+        LabBuilder builder = new LabBuilder(Lab.create(Manifest.of(network, Network.fullPath(file))), interrupted);
         try {
             builder.wire();
-            builder.startNodes(traffic);
+            builder.start(traffic, state);
             builder.awaitLinks();
             if (traffic && !network.traffic().isEmpty()) {
                 Files.createFile(builder.lab.trafficGate());
@@ -50,7 +58,7 @@ public final class LabBuilder {
         } catch (IOException | RuntimeException e) {
             // A node that has only just been started may not be in its namespace yet.
             builder.processes.forEach(
-                    process -> process.destroyForcibly().onExit().join());
+                    started -> started.process.destroyForcibly().onExit().join());
             builder.lab.down();
             throw interrupted.getAsBoolean()
                     ? new IOException("interrupted; the lab is removed", e)
@@ -128,49 +136,58 @@ public final class LabBuilder {
         }
     }
 
-    private void startNodes(boolean traffic) throws IOException {
+    private void start(boolean traffic, @Nullable Path state) throws IOException {
         // The lab has a jar of its own, so that a build or an upgrade cannot change it under the nodes.
-        Path jar = Files.copy(
+        Files.copy(
                 Path.of(requireNonNull(System.getProperty("java.class.path"))),
-                lab.folder().resolve("tactus.jar"));
+                lab.folder().resolve(JAR));
+        Token.findOrMake();
         for (int index = 0; index < manifest.nodes().size(); index++) {
-            checkInterrupted();
             Manifest.Host node = manifest.nodes().get(index);
-            // In a session of its own, a node outlives this terminal and its Ctrl-C.
-            List<String> command = new ArrayList<>(List.of(
-                    "setsid",
-                    Ip.program(),
-                    "netns",
-                    "exec",
-                    node.namespace(),
-                    System.getProperty("java.home") + "/bin/java"));
-            if (manifest.nodes().size() > Runtime.getRuntime().availableProcessors()) {
-                // The user's own options come later, and win. Every node's optimising compiler would run at once, and
-                // keep the packet loops off the processors for
-                // seconds.
-                command.add("-XX:TieredStopAtLevel=1");
-            }
-            command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
-            command.addAll(List.of(
-                    "-jar",
-                    jar.toString(),
-                    "run",
-                    manifest.file(),
-                    "--node=" + node.name(),
-                    "--json",
-                    "--lab=" + lab.trafficGate()));
+            List<String> arguments = new ArrayList<>(
+                    List.of("run", manifest.file(), "--node=" + node.name(), "--json", "--lab=" + lab.trafficGate()));
             if (!traffic) {
-                command.add("--no-traffic");
+                arguments.add("--no-traffic");
             }
-            ProcessBuilder process = new ProcessBuilder(command)
-                    .directory(lab.folder().toFile())
-                    .redirectInput(new File("/dev/null"))
-                    .redirectOutput(lab.file(index, "json").toFile())
-                    .redirectError(lab.file(index, "log").toFile());
-            process.environment()
-                    .put(Heartbeat.VARIABLE, lab.file(index, "heartbeat").toString());
-            processes.add(process.start());
+            int own = index;
+            start(
+                    "node " + node.name(),
+                    List.of(Ip.program(), "netns", "exec", node.namespace()),
+                    arguments,
+                    kind -> lab.file(own, kind));
         }
+        List<String> arguments = new ArrayList<>(
+                List.of("broker", manifest.file(), "--lab=" + lab.folder().resolve(Lab.NODE_SOCKET)));
+        if (state != null) {
+            arguments.add("--state=" + state.toAbsolutePath());
+        }
+        start("the broker", List.of(), arguments, lab::brokerFile);
+        Files.writeString(
+                lab.brokerFile("pid"), Long.toString(processes.getLast().process.pid()));
+    }
+
+    private void start(String name, List<String> wrapper, List<String> arguments, Function<String, Path> files)
+            throws IOException {
+        checkInterrupted();
+        // In a session of its own, it outlives this terminal and its Ctrl-C.
+        List<String> command = new ArrayList<>(List.of("setsid"));
+        command.addAll(wrapper);
+        command.add(System.getProperty("java.home") + "/bin/java");
+        if (manifest.nodes().size() > Runtime.getRuntime().availableProcessors()) {
+            // Every node's optimising compiler would run at once, and keep the packet loops off the processors
+            // for seconds. The user's own options come later, and win.
+            command.add("-XX:TieredStopAtLevel=1");
+        }
+        command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
+        command.addAll(List.of("-jar", lab.folder().resolve(JAR).toString()));
+        command.addAll(arguments);
+        ProcessBuilder process = new ProcessBuilder(command)
+                .directory(lab.folder().toFile())
+                .redirectInput(new File("/dev/null"))
+                .redirectOutput(files.apply("json").toFile())
+                .redirectError(files.apply("log").toFile());
+        process.environment().put(Heartbeat.VARIABLE, files.apply("heartbeat").toString());
+        processes.add(new Started(name, process.start(), files.apply("log")));
     }
 
     private void awaitLinks() throws IOException {
@@ -178,16 +195,15 @@ public final class LabBuilder {
         boolean settled = Lab.await(
                 patience,
                 () -> interrupted.getAsBoolean()
-                        || !processes.stream().allMatch(Process::isAlive)
+                        || !processes.stream().allMatch(started -> started.process.isAlive())
                         || lab.status().isWhole());
         checkInterrupted();
-        for (int index = 0; index < processes.size(); index++) {
-            if (!processes.get(index).isAlive()) {
-                List<String> log = new String(Files.readAllBytes(lab.file(index, "log")), UTF_8)
+        for (Started started : processes) {
+            if (!started.process.isAlive()) {
+                List<String> log = new String(Files.readAllBytes(started.log), UTF_8)
                         .lines()
                         .toList();
-                throw new IOException("node " + manifest.nodes().get(index).name()
-                        + " did not start, so the lab is removed. Its log ends:\n"
+                throw new IOException(started.name + " did not start, so the lab is removed. Its log ends:\n"
                         + String.join("\n", log.subList(Math.max(0, log.size() - LOG_LINES_SHOWN), log.size())));
             }
         }

@@ -9,7 +9,10 @@ import io.tactus.control.report.Table;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tools.jackson.core.JacksonException;
@@ -24,19 +27,20 @@ public record LabReport(ObjectNode json) {
             List.of("sent", "delivered", "delivered_bytes", "dropped", "late", "excess", "oversize");
     private static final List<String> DELAYS = List.of("p50_ns", "p99_ns", "max_ns");
 
-    /** A node that was killed has left no report, and is left out. */
-    static LabReport of(List<Path> files) {
+    /** A node that was killed has left no report, and is left out. Flows that are not in the order come last. */
+    static LabReport of(List<Path> files, List<String> order) {
         List<JsonNode> reports =
                 files.stream().flatMap(file -> read(file).stream()).toList();
         ObjectNode root = Json.object();
         ArrayNode flows = root.putArray("flows");
-        for (int i = 0;
-                !reports.isEmpty() && i < reports.getFirst().path("flows").size();
-                i++) {
-            int index = i;
-            ObjectNode flow = gather(reports.stream()
-                    .map(report -> report.path("flows").path(index))
-                    .toList());
+        Map<String, List<JsonNode>> views = new LinkedHashMap<>();
+        order.forEach(name -> views.put(name, new ArrayList<>()));
+        reports.forEach(report -> report.path("flows")
+                .forEach(flow -> views.computeIfAbsent(flow.path("name").asString(), _ -> new ArrayList<>())
+                        .add(flow)));
+        views.values().removeIf(List::isEmpty);
+        for (List<JsonNode> own : views.values()) {
+            ObjectNode flow = gather(own);
             if (reports.size() == files.size()) {
                 flow.put(
                         "dropped",

@@ -12,10 +12,15 @@ import java.util.stream.Stream;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Which of a lab's nodes and links are alive, by their heartbeats. */
-public record LabStatus(Manifest manifest, Path folder, List<Optional<Heartbeat>> beats) {
+/** Which of a lab's nodes, links and broker are alive, by their heartbeats. */
+public record LabStatus(
+        Manifest manifest,
+        Path folder,
+        List<Optional<Heartbeat>> beats,
+        Optional<Heartbeat> broker,
+        Optional<String> control) {
     public boolean isWhole() {
-        return beats.stream()
+        return Stream.concat(beats.stream(), Stream.of(broker))
                 .allMatch(beat -> beat.isPresent() && !beat.get().links().contains(false));
     }
 
@@ -63,11 +68,14 @@ public record LabStatus(Manifest manifest, Path folder, List<Optional<Heartbeat>
                         .filter(table -> !table.rows().isEmpty())
                         .map(Table::text)
                         .collect(joining("\n"))
-                + "\nThe nodes' logs are in " + folder + "\n";
+                + "\n" + (broker.isPresent() ? "The broker is at " + control.orElse("") : "The broker has stopped")
+                + "\nThe logs are in " + folder + "\n";
     }
 
     public ObjectNode json() {
-        ObjectNode root = Json.object().put("logs", folder.toString());
+        ObjectNode root = Json.object()
+                .put("logs", folder.toString())
+                .put("control", broker.isPresent() ? control.orElse(null) : null);
         ArrayNode nodes = root.putArray("nodes");
         for (int i = 0; i < beats.size(); i++) {
             Manifest.Host node = manifest.nodes().get(i);

@@ -1,25 +1,24 @@
 package io.tactus.control.lab;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import io.tactus.control.network.FlowSpec;
 import io.tactus.control.network.Hop;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.Slugs;
 import io.tactus.control.network.Topology;
 import io.tactus.control.run.Wiring;
 import io.tactus.dataplane.io.device.Addresses;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.HexFormat;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import java.util.zip.CRC32;
 
 /**
  * What a lab is made of. It is written before anything is made, and every later command goes by it, so the network file
@@ -30,8 +29,10 @@ import java.util.zip.CRC32;
  * @param nodes in the file's order
  * @param wires likewise; wire i is the device {@code link}i at both ends
  * @param stations one behind each raw port
+ * @param flows the names of the file's flows
  */
-public record Manifest(String name, String file, List<Host> nodes, List<Wire> wires, List<Station> stations) {
+public record Manifest(
+        String name, String file, List<Host> nodes, List<Wire> wires, List<Station> stations, List<String> flows) {
     /** A node's namespace, and what its ports are there. */
     public record Host(String name, String namespace, List<String> ports) {}
 
@@ -48,7 +49,7 @@ public record Manifest(String name, String file, List<Host> nodes, List<Wire> wi
         List<Host> hosts = IntStream.range(0, slugs.size())
                 .mapToObj(node -> new Host(
                         topology.nodes().get(node).name(),
-                        "tactus-" + id(name) + "-" + slugs.get(node),
+                        "tactus-" + Slugs.withHash(name) + "-" + slugs.get(node),
                         topology.nodes().get(node).ports().stream()
                                 .map(Manifest::describe)
                                 .toList()))
@@ -81,15 +82,13 @@ public record Manifest(String name, String file, List<Host> nodes, List<Wire> wi
                         port.mtuBytes().orElse(PortSpec.DEFAULT_MTU_BYTES)));
             }
         }
-        return new Manifest(name, file.toString(), hosts, wires, stations);
-    }
-
-    /** Something readable from the name, and a hash of all of it. */
-    static String id(String name) {
-        CRC32 hash = new CRC32();
-        hash.update(name.getBytes(UTF_8));
-        return Slugs.of(name.replaceAll(".*/|\\.\\w+$", "")) + "-"
-                + HexFormat.of().toHexDigits((int) hash.getValue());
+        return new Manifest(
+                name,
+                file.toString(),
+                hosts,
+                wires,
+                stations,
+                network.flows().stream().map(FlowSpec::name).toList());
     }
 
     private static String describe(PortSpec port) {

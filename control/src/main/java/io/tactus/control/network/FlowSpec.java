@@ -23,6 +23,8 @@ import org.jspecify.annotations.Nullable;
  * @param buffer its room at each place where it has a queue of its own
  * @param excess what happens to its packets over its rate and burst, if it is shaped
  * @param codel whether CoDel keeps its queues short
+ * @param pinned whether it states its path
+ * @param keys all that it states, as JSON with sorted keys
  */
 public record FlowSpec(
         String name,
@@ -37,7 +39,48 @@ public record FlowSpec(
         int maxPacketBytes,
         @Nullable BufferSpec buffer,
         Excess excess,
-        boolean codel) {
+        boolean codel,
+        boolean pinned,
+        String keys) {
+    public FlowSpec on(List<Hop> newPath) {
+        return new FlowSpec(
+                name,
+                place,
+                from,
+                to,
+                newPath,
+                match,
+                rateBps,
+                deadlineNanos,
+                burstBytes,
+                maxPacketBytes,
+                buffer,
+                excess,
+                codel,
+                pinned,
+                keys);
+    }
+
+    /** With another deadline. */
+    public FlowSpec within(long nanos) {
+        return new FlowSpec(
+                name,
+                place,
+                from,
+                to,
+                path,
+                match,
+                rateBps,
+                OptionalLong.of(nanos),
+                burstBytes,
+                maxPacketBytes,
+                buffer,
+                excess,
+                codel,
+                pinned,
+                keys);
+    }
+
     /** h. A flow with one or more is shaped at its edge. */
     public int statelessHops() {
         return (int) path.stream()

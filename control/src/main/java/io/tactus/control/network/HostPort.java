@@ -42,6 +42,10 @@ public record HostPort(String host, int port) {
         return host.contains(":");
     }
 
+    public boolean isLoopback() {
+        return host.matches("(?i)localhost|127\\.[\\d.]+|::1");
+    }
+
     /** Whether it stands for every address of a host. */
     public boolean isWildcard() {
         byte[] address = NetUtil.createByteArrayFromIpAddressString(host);

@@ -7,15 +7,18 @@ import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.schedule.Discipline;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
-/** The nodes, ports and links, and the shortest paths between them. Not safe for use by several threads. */
+/** The nodes, ports and links, and the shortest paths between them. */
 public final class Topology {
     private static final int UDP_OVER_IPV4_BYTES = 28;
     private static final int UDP_OVER_IPV6_BYTES = 48;
@@ -29,7 +32,7 @@ public final class Topology {
     private final Map<PortRef, List<PortRef>> listenersByTarget = new HashMap<>();
 
     /** For each node searched from, the link by which each other node is first reached. */
-    private final Map<Integer, @Nullable Hop[]> searches = new HashMap<>();
+    private final Map<Integer, @Nullable Hop[]> searches = new ConcurrentHashMap<>();
 
     private int tunMtuBytes;
 
@@ -151,7 +154,19 @@ public final class Topology {
      * Empty if there is no way, or none that a header can hold.
      */
     public List<Hop> path(PortRef from, PortRef to) {
-        @Nullable Hop[] reachedBy = searches.computeIfAbsent(from.node(), this::search);
+        return path(from, to, searches.computeIfAbsent(from.node(), node -> search(node, new BitSet())));
+    }
+
+    /** The same to any port, without the links that have these indices. */
+    public Function<PortRef, List<Hop>> pathsAround(PortRef from, BitSet deadLinks) {
+        if (deadLinks.isEmpty()) {
+            return to -> path(from, to);
+        }
+        @Nullable Hop[] reachedBy = search(from.node(), deadLinks);
+        return to -> path(from, to, reachedBy);
+    }
+
+    private List<Hop> path(PortRef from, PortRef to, @Nullable Hop[] reachedBy) {
         List<Hop> backwards = new ArrayList<>(List.of(hops(to.node()).get(to.port())));
         while (backwards.getLast().node() != from.node()) {
             Hop link = reachedBy[backwards.getLast().node()];
@@ -163,18 +178,42 @@ public final class Topology {
         return List.copyOf(backwards.reversed());
     }
 
-    private @Nullable Hop[] search(int start) {
+    private @Nullable Hop[] search(int start, BitSet deadLinks) {
         @Nullable Hop[] reachedBy = new Hop[nodes.size()];
         Deque<Integer> frontier = new ArrayDeque<>(List.of(start));
         while (!frontier.isEmpty()) {
             for (Hop link : linksOf(frontier.remove())) {
-                if (link.peer() != start && reachedBy[link.peer()] == null) {
+                if (link.peer() != start && reachedBy[link.peer()] == null && !deadLinks.get(linkIndex(link))) {
                     reachedBy[link.peer()] = link;
                     frontier.add(link.peer());
                 }
             }
         }
         return reachedBy;
+    }
+
+    /** The names of a path's nodes. */
+    public List<String> nodesOf(List<Hop> path) {
+        return path.stream().map(hop -> nodes.get(hop.node()).name()).toList();
+    }
+
+    /** The path through the nodes of these names. Empty if they do not lead from the one port to the other. */
+    public List<Hop> pathThrough(List<String> names, PortRef from, PortRef to) {
+        List<Hop> path = new ArrayList<>();
+        int node = from.node();
+        for (String next : names.stream().skip(1).toList()) {
+            Hop link = linksOf(node).stream()
+                    .filter(hop -> nodes.get(hop.peer()).name().equals(next))
+                    .findFirst()
+                    .orElse(null);
+            if (link == null) {
+                return List.of();
+            }
+            path.add(link);
+            node = link.peer();
+        }
+        path.add(hops(to.node()).get(to.port()));
+        return node == to.node() ? path : List.of();
     }
 
     /** The bytes that a link adds to each packet of a path of this many egresses: IP, UDP and the VTRS header. */

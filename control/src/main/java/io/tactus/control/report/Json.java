@@ -6,10 +6,12 @@ import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.WireRate;
 import io.tactus.control.network.Hop;
 import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.Topology;
 import io.tactus.dataplane.stats.PacketCounts;
 import java.util.List;
 import java.util.OptionalLong;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.core.StreamReadFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
@@ -25,8 +27,19 @@ public final class Json {
         return MAPPER.writerWithDefaultPrettyPrinter().writeValueAsString(json);
     }
 
-    static String compact(Object value) {
+    public static String compact(Object value) {
         return MAPPER.writeValueAsString(value);
+    }
+
+    /** Throws a {@link tools.jackson.core.JacksonException} if it is not JSON, or gives a key twice. */
+    public static JsonNode read(String text) {
+        return MAPPER.reader()
+                .with(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+                .readTree(text);
+    }
+
+    public static <T> T read(String text, Class<T> type) {
+        return MAPPER.readValue(text, type);
     }
 
     public static ObjectNode object() {
@@ -37,7 +50,7 @@ public final class Json {
     public static ObjectNode of(Plan plan) {
         ObjectNode root = MAPPER.createObjectNode();
         ArrayNode flows = root.putArray("flows");
-        plan.flows().forEach(flow -> put(flows.addObject(), plan, flow));
+        plan.flows().forEach(flow -> put(flows.addObject(), plan.network().topology(), flow));
         ArrayNode links = root.putArray("links");
         List<NodeSpec> nodes = plan.network().topology().nodes();
         for (WireRate wire : WireRate.allOf(plan)) {
@@ -59,7 +72,7 @@ public final class Json {
         ArrayNode flows = root.putArray("flows");
         for (FlowPlan flow : results.plan().flows()) {
             Tally tally = results.flows().get(flow.id());
-            put(put(flows.addObject(), results.plan(), flow), tally)
+            put(put(flows.addObject(), results.plan().network().topology(), flow), tally)
                     .put("late", tally.late())
                     .put("excess", tally.excess())
                     .put("oversize", tally.oversize());
@@ -93,9 +106,13 @@ public final class Json {
         return root;
     }
 
-    private static ObjectNode put(ObjectNode json, Plan plan, FlowPlan flow) {
-        json.put("name", flow.spec().name()).put("admitted", flow.admitted()).put("reason", flow.refusal());
-        PlanText.nodesOf(plan, flow).forEach(json.putArray("path")::add);
+    /** Adds the decision on a flow. */
+    public static ObjectNode put(ObjectNode json, Topology topology, FlowPlan flow) {
+        json.put("name", flow.spec().name())
+                .put("admitted", flow.admitted())
+                .put("reason", flow.refusal())
+                .put("best_deadline_ns", orNull(flow.bestDeadlineNanos()));
+        topology.nodesOf(flow.spec().path()).forEach(json.putArray("path")::add);
         Bound bound = flow.bound();
         return json.put("rate_bps", flow.rateBps())
                 .put("bound_ns", bound == null ? null : Long.valueOf(bound.nanos()))

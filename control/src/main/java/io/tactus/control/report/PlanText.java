@@ -14,7 +14,6 @@ import io.tactus.dataplane.schedule.Discipline;
 import java.io.PrintWriter;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
-import java.util.List;
 import java.util.OptionalLong;
 
 /** What {@code tactus check} prints: each flow's bound term by term, and what each link needs of its underlay. */
@@ -53,12 +52,6 @@ public final class PlanText {
                 + plan.flows().size() + " flows admitted");
     }
 
-    static List<String> nodesOf(Plan plan, FlowPlan flow) {
-        return flow.spec().path().stream()
-                .map(hop -> plan.network().topology().nodes().get(hop.node()).name())
-                .toList();
-    }
-
     private static void printFlow(Plan plan, FlowPlan flow, PrintWriter out) {
         FlowSpec spec = flow.spec();
         if (!flow.admitted()) {
@@ -67,7 +60,7 @@ public final class PlanText {
         }
         out.println(spec.name() + ": admitted at " + showRate(flow.rateBps())
                 + (flow.rateBps() > spec.rateBps() ? " (for its deadline)" : "") + " on "
-                + String.join(" > ", nodesOf(plan, flow)));
+                + String.join(" > ", plan.network().topology().nodesOf(spec.path())));
         Bound bound = flow.bound();
         if (bound != null) {
             term(out, bound.burstNanos(), "burst/rate, for a burst of " + spec.burstBytes() + "b");

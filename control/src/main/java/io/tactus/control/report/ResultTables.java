@@ -9,8 +9,10 @@ import io.tactus.control.admission.Plan;
 import io.tactus.control.network.Units;
 import io.tactus.dataplane.fabric.CrosspointCounts;
 import io.tactus.dataplane.pace.Rates;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.stream.Stream;
@@ -42,10 +44,19 @@ public final class ResultTables {
                 "bound",
                 "promise");
         long nanos = Math.max(1, now.elapsedNanos() - (before == null ? 0 : before.elapsedNanos()));
+        Map<String, Long> earlierBytes = new HashMap<>();
+        if (before != null) {
+            before.plan()
+                    .flows()
+                    .forEach(flow -> earlierBytes.put(
+                            flow.spec().name(), before.flows().get(flow.id()).deliveredBytes()));
+        }
         for (FlowPlan flow : now.plan().flows()) {
             Tally tally = now.flows().get(flow.id());
-            long bytes = tally.deliveredBytes()
-                    - (before == null ? 0 : before.flows().get(flow.id()).deliveredBytes());
+            long bytes = Math.max(
+                    0,
+                    tally.deliveredBytes()
+                            - earlierBytes.getOrDefault(flow.spec().name(), 0L));
             add(table, flow.spec().name(), showRate(flow.rateBps()), Rates.rateFor(bytes, nanos), tally, flow.bound());
         }
         long bytes = now.bestEffort().deliveredBytes()

@@ -1,7 +1,6 @@
 package io.tactus.control.run;
 
 import io.tactus.dataplane.io.PacketLoop;
-import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,7 +12,7 @@ import java.util.Optional;
  * A file that a running process rewrites while its packet loops answer. A lab and a container's health check read it.
  *
  * @param nanos when it was written, on the machine's monotonic clock
- * @param links for each of its nodes' links in turn, whether the peer is heard
+ * @param links for each of its nodes' links in turn, whether the peer is heard; from a broker, whether each node is in touch
  */
 public record Heartbeat(long nanos, List<Boolean> links) {
     /** Names the file. */
@@ -21,11 +20,15 @@ public record Heartbeat(long nanos, List<Boolean> links) {
 
     private static final long STALE_NANOS = 3_000_000_000L;
 
-    /** Call it just after the watchers have had their answers. */
-    static void write(Path file, List<Watcher> watchers) {
+    /** Does nothing unless the environment names a file. */
+    public static void write(List<Boolean> links) {
+        String named = System.getenv(VARIABLE);
+        if (named == null) {
+            return;
+        }
+        Path file = Path.of(named);
         StringBuilder text = new StringBuilder().append(PacketLoop.nowNanos());
-        watchers.forEach(watcher ->
-                watcher.links().forEach(link -> text.append(link.state() == Neighbour.State.UP ? " up" : " down")));
+        links.forEach(up -> text.append(up ? " up" : " down"));
         try {
             Files.move(
                     Files.writeString(file.resolveSibling(file.getFileName() + ".new"), text),

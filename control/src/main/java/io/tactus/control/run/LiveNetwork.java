@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
+import io.tactus.control.broker.Agent;
 import io.tactus.control.capture.CaptureServer;
 import io.tactus.control.network.Hop;
 import io.tactus.control.network.HostPort;
@@ -11,7 +12,6 @@ import io.tactus.control.network.LinkSpec;
 import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.PortRef;
 import io.tactus.control.network.Topology;
-import io.tactus.control.report.NodeCounts;
 import io.tactus.control.report.Results;
 import io.tactus.control.traffic.Sources;
 import io.tactus.dataplane.io.LiveNode;
@@ -20,6 +20,7 @@ import io.tactus.dataplane.io.device.Transport;
 import io.tactus.dataplane.node.LinkStatus;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
@@ -36,6 +37,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -51,6 +53,7 @@ public final class LiveNetwork implements AutoCloseable {
     private final NodeConfigs configs;
     private final List<PacketLoop> loops = new ArrayList<>();
     private final Map<Integer, LiveNode> nodes = new LinkedHashMap<>();
+    private final Map<Integer, Agent> agents = new LinkedHashMap<>();
     private final Chores chores = new Chores("tactus-chores");
 
     /** A lookup can take seconds, so it has a thread of its own. */
@@ -59,6 +62,7 @@ public final class LiveNetwork implements AutoCloseable {
     private final List<CaptureServer> captures = new ArrayList<>();
     private final Wiring wiring;
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
+    private @Nullable LinkReporter reporter;
     private long startNanos;
     private boolean feeding;
     private boolean finished;
@@ -66,17 +70,31 @@ public final class LiveNetwork implements AutoCloseable {
     /** Prepares these nodes. Nothing is open until {@link #open}. */
     public LiveNetwork(Plan plan, List<Integer> local, Wiring wiring) {
         this.wiring = wiring;
-        this.plan = plan;
         topology = plan.network().topology();
-        configs = new NodeConfigs(plan, local);
+        configs = new NodeConfigs(plan.network());
         // Half the processors are left to the kernel, and to the programs whose packets these are.
         int threads = Math.clamp(Runtime.getRuntime().availableProcessors() / 2, 1, local.size());
         for (int i = 0; i < threads; i++) {
             loops.add(new PacketLoop("tactus-loop-" + i, failure::complete));
         }
-        for (int node : local) {
-            nodes.put(node, new LiveNode(loops.get(nodes.size() % threads), configs.of(node)));
-        }
+        configs.of(plan, local)
+                .forEach((node, config) -> nodes.put(node, new LiveNode(loops.get(nodes.size() % threads), config)));
+        nodes.forEach((node, live) -> agents.put(node, new Agent(plan, node, live::call, PacketLoop::nowNanos)));
+        // Only sources need the file's flows. So a process of stateless cores keeps nothing of any flow.
+        boolean cores = local.stream()
+                .allMatch(node -> topology.nodes().get(node).ports().isEmpty());
+        this.plan = cores ? new Plan(plan.network().bare(), plan.timing(), List.of(), plan.hops(), List.of()) : plan;
+    }
+
+    /** For a broker to give orders to. */
+    public List<Agent> agents() {
+        return List.copyOf(agents.values());
+    }
+
+    /** From now on, tells the control plane of dead links. */
+    public void reportLinks(ControlPlane control) throws IOException {
+        reporter = new LinkReporter(topology, nodes, control::hear);
+        reporter.start();
     }
 
     /** Opens every socket and device, and starts to forward. It waits for no other process. */
@@ -206,13 +224,13 @@ public final class LiveNetwork implements AutoCloseable {
         feed(trafficWanted.getAsBoolean());
         chores.add(() -> feed(trafficWanted.getAsBoolean()));
         List<Watcher> watchers = nodes.entrySet().stream()
-                .map(entry -> new Watcher(plan, entry.getKey(), entry.getValue()))
+                .map(entry -> new Watcher(topology, requireNonNull(agents.get(entry.getKey())), entry.getValue()))
                 .toList();
         watchers.forEach(chores::add);
-        String heartbeat = System.getenv(Heartbeat.VARIABLE);
-        if (heartbeat != null) {
-            chores.add(() -> Heartbeat.write(Path.of(heartbeat), watchers));
-        }
+        chores.add(() -> Heartbeat.write(watchers.stream()
+                .flatMap(watcher -> watcher.links().stream())
+                .map(link -> link.state() == Neighbour.State.UP)
+                .toList()));
         chores.start();
     }
 
@@ -246,8 +264,7 @@ public final class LiveNetwork implements AutoCloseable {
             finished = true;
             feed(false);
         }
-        chores.close();
-        lookups.close();
+        stopChores();
         long elapsedNanos = PacketLoop.nowNanos() - startNanos;
         // A packet may be in a socket between two nodes when they are asked, so ask twice.
         for (int round = 0; round < 2 && !failure.isDone(); round++) {
@@ -261,11 +278,7 @@ public final class LiveNetwork implements AutoCloseable {
     }
 
     private Results results(long elapsedNanos, boolean ended) throws IOException {
-        List<NodeCounts> counts = new ArrayList<>();
-        for (LiveNode node : nodes.values()) {
-            counts.add(node.read(live -> NodeCounts.of(live, PacketLoop.nowNanos())));
-        }
-        return Results.of(plan, elapsedNanos, counts, ended);
+        return LiveResults.of(plan, nodes, agents, elapsedNanos, ended);
     }
 
     private <T> T read(int node, Function<Node, T> reader) throws IOException {
@@ -290,10 +303,17 @@ public final class LiveNetwork implements AutoCloseable {
         LockSupport.parkNanos(POLL.toNanos());
     }
 
-    @Override
-    public void close() {
+    private void stopChores() {
         chores.close();
         lookups.close();
+        if (reporter != null) {
+            reporter.close();
+        }
+    }
+
+    @Override
+    public void close() {
+        stopChores();
         captures.forEach(CaptureServer::close);
         loops.forEach(PacketLoop::close);
     }

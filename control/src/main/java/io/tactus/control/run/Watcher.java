@@ -3,17 +3,21 @@ package io.tactus.control.run;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import io.tactus.control.admission.Plan;
+import io.tactus.control.broker.Agent;
 import io.tactus.control.network.Hop;
+import io.tactus.control.network.Topology;
 import io.tactus.control.network.Units;
 import io.tactus.dataplane.io.LiveNode;
 import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.node.LinkStatus;
+import io.tactus.dataplane.stats.FlowCounts;
 import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -28,15 +32,15 @@ final class Watcher implements Chores.Chore {
     /** The last thing said on each subject, so that the log gets only changes. */
     private final Map<String, String> said = new HashMap<>();
 
-    private final Plan plan;
+    private final Agent agent;
     private final List<Hop> links;
     private final LiveNode node;
     private List<LinkStatus> statuses = List.of();
 
-    Watcher(Plan plan, int index, LiveNode node) {
-        this.plan = plan;
+    Watcher(Topology topology, Agent agent, LiveNode node) {
+        this.agent = agent;
         this.node = node;
-        links = plan.network().topology().linksOf(index);
+        links = topology.linksOf(agent.node());
     }
 
     @Override
@@ -50,9 +54,13 @@ final class Watcher implements Chores.Chore {
             report(links.get(i), earlier.get(i), statuses.get(i));
         }
         if (reading.oversize > 0 && isNews("oversize", "seen")) {
-            String flows = node.read(live -> live.ledger().flowCounts()).stream()
+            Set<Integer> accounts = node.read(live -> live.ledger().flowCounts()).stream()
                     .filter(flow -> flow.oversize() > 0)
-                    .map(flow -> plan.flows().get(flow.flow()).spec().name())
+                    .map(FlowCounts::flow)
+                    .collect(Collectors.toSet());
+            String flows = agent.flows().stream()
+                    .filter(flow -> accounts.contains(flow.account()))
+                    .map(flow -> flow.flow().spec().name())
                     .collect(joining(", "));
             LOG.warn("packets larger than their flow's max-packet go as best effort, first in {}", flows);
         }
@@ -77,7 +85,9 @@ final class Watcher implements Chores.Chore {
                             status.peer());
             }
         }
-        if (isNews("flows " + link.name(), Boolean.toString(status.otherFlows())) && status.otherFlows()) {
+        if (isNews("flows " + link.name(), Boolean.toString(status.otherFlows()))
+                && status.otherFlows()
+                && !agent.hasBeenTold()) {
             LOG.warn(
                     "link {}: the file of {} has other flows, so packets may be charged to the wrong one; give every node the same file",
                     link.name(),

@@ -1,5 +1,7 @@
 package io.tactus.control.sim;
 
+import static java.util.Objects.requireNonNull;
+
 import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.network.Hop;
@@ -11,6 +13,7 @@ import io.tactus.control.report.NodeCounts;
 import io.tactus.control.report.Results;
 import io.tactus.control.traffic.Sources;
 import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.node.Outlet;
 import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.Duty;
@@ -18,6 +21,7 @@ import io.tactus.dataplane.vtrs.Neighbour;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.function.DoubleConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -48,14 +52,15 @@ public final class Simulation {
         this.plan = plan;
         Topology topology = plan.network().topology();
         List<Integer> all = IntStream.range(0, topology.nodes().size()).boxed().toList();
-        NodeConfigs configs = new NodeConfigs(plan, all);
+        NodeConfigs configs = new NodeConfigs(plan.network());
+        Map<Integer, NodeConfig> starts = configs.of(plan, all);
         links = topology.hops().stream().filter(hop -> hop.link() != null).toList();
         wires = new Wire[links.size()];
         firstNode = 1 + wires.length;
         agenda = new Agenda(firstNode + all.size());
         for (int index : all) {
             nodes.add(new Node(
-                    configs.of(index),
+                    requireNonNull(starts.get(index)),
                     egress -> outlet(topology.hops(index).get(egress)),
                     Neighbour::onSharedClock,
                     new Observers(probes, index),

@@ -1,9 +1,7 @@
 package io.tactus.control.traffic;
 
-import io.tactus.dataplane.node.Lane;
-
-/** A generator that feeds one lane. */
-record DrawnFeed(Generator generator, Entrance entrance, Lane lane) implements Feed {
+/** A generator that feeds one flow, or best effort on its route while there is no such flow. */
+record DrawnFeed(Generator generator, Entrance entrance, int flow, int route) implements Feed {
     @Override
     public boolean advance() {
         return generator.advance();
@@ -16,6 +14,6 @@ record DrawnFeed(Generator generator, Entrance entrance, Lane lane) implements F
 
     @Override
     public int enter(long entryNanos, long nowNanos) {
-        return entrance.enter(lane, generator.lengthBytes(), entryNanos, nowNanos);
+        return entrance.enter(entrance.ingress().flowLane(flow, route), generator.lengthBytes(), entryNanos, nowNanos);
     }
 }

@@ -5,9 +5,9 @@ import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.SourceSpec;
-import io.tactus.dataplane.node.Lane;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.pace.TokenBucket;
+import io.tactus.dataplane.packet.Packet;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -51,13 +51,13 @@ final class Feeds {
         if (entrance == null) {
             return null;
         }
-        Lane lane = spec.flow().isPresent()
-                ? entrance.ingress().flowLane(spec.flow().getAsInt())
-                : entrance.ingress().bestEffortLane(configs.route(spec.from(), spec.to()));
         TokenBucket bucket =
                 spec.conform() ? buckets.computeIfAbsent(spec.flow().getAsInt(), this::bucketOf) : null;
         return new DrawnFeed(
-                new Generator(spec.shape(), plan.network().overheadBytes(), random, bucket), entrance, lane);
+                new Generator(spec.shape(), plan.network().overheadBytes(), random, bucket),
+                entrance,
+                spec.flow().orElse(Packet.NO_FLOW),
+                configs.route(spec.from(), spec.to()));
     }
 
     private TokenBucket bucketOf(int index) {
@@ -67,7 +67,7 @@ final class Feeds {
 
     private @Nullable Feed replayed(SourceSpec.Replayed spec, int source) {
         if (spec.from() == null) {
-            FlowTraceFeed feed = new FlowTraceFeed(spec.trace(), plan.network().flows(), nodes, source);
+            FlowTraceFeed feed = new FlowTraceFeed(spec.trace(), plan.network().flows(), configs, nodes, source);
             return feed.isIdle() ? null : feed;
         }
         Entrance entrance = Entrance.of(spec.from(), nodes, source);

@@ -2,6 +2,7 @@ package io.tactus.control.traffic;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.network.FlowSpec;
 import io.tactus.control.network.Trace;
 import io.tactus.dataplane.node.Node;
@@ -15,10 +16,15 @@ import org.jspecify.annotations.Nullable;
 final class FlowTraceFeed implements Feed {
     private final Trace.Cursor cursor;
     private final @Nullable Entrance[] entrances;
+    private final int[] routes;
 
-    FlowTraceFeed(Trace trace, List<FlowSpec> flows, Map<Integer, Node> nodes, int source) {
+    FlowTraceFeed(Trace trace, List<FlowSpec> flows, NodeConfigs configs, Map<Integer, Node> nodes, int source) {
         cursor = trace.cursor();
         entrances = new Entrance[flows.size()];
+        routes = new int[flows.size()];
+        trace.flows()
+                .forEach(flow -> routes[flow] =
+                        configs.route(flows.get(flow).from(), flows.get(flow).to()));
         trace.flows()
                 .forEach(flow -> entrances[flow] = Entrance.of(flows.get(flow).from(), nodes, source));
     }
@@ -45,6 +51,10 @@ final class FlowTraceFeed implements Feed {
     @Override
     public int enter(long entryNanos, long nowNanos) {
         Entrance entrance = requireNonNull(entrances[cursor.flow()]);
-        return entrance.enter(entrance.ingress().flowLane(cursor.flow()), cursor.lengthBytes(), entryNanos, nowNanos);
+        return entrance.enter(
+                entrance.ingress().flowLane(cursor.flow(), routes[cursor.flow()]),
+                cursor.lengthBytes(),
+                entryNanos,
+                nowNanos);
     }
 }

@@ -4,7 +4,9 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tactus.control.network.file.NetworkFile;
+import io.tactus.dataplane.node.NodeConfig;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -78,7 +80,7 @@ class AdmissionTest {
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             vista                             | deadline: 11ms             | no rate meets its deadline
-            vista                             | deadline: 12ms             | which would promise 15.8ms
+            vista                             | deadline: 12ms             | the best deadline to be had is 15.8ms
             fifo                              | deadline: 1s               | fifo at b > c gives no bound
             {type: bsfq, bin: 1ms, bins: 10}  | rate: 800kbit              | the time of one packet
             {type: bcsq, bin: 1ms, bins: 80}  | rate: 800kbit              | twice its time in transit
@@ -105,8 +107,9 @@ class AdmissionTest {
 
     @Test
     void aStatelessCoreIsToldOfNoFlow() {
-        NodeConfigs configs = new NodeConfigs(plan("vista", "bcsq", "rate: 1mbit"), List.of(0, 1, 2));
-        assertThat(IntStream.range(0, 3).map(node -> configs.of(node).flows().size()))
+        Plan plan = plan("vista", "bcsq", "rate: 1mbit");
+        Map<Integer, NodeConfig> configs = new NodeConfigs(plan.network()).of(plan, List.of(0, 1, 2));
+        assertThat(IntStream.range(0, 3).map(node -> configs.get(node).flows().size()))
                 .containsExactly(1, 0, 1);
     }
 

@@ -52,10 +52,10 @@ class CommandsTest {
         Outcome outcome = Outcome.of("check", "--json", proxyWith("6mbit", "9mbit"));
         assertThat(outcome.status()).isEqualTo(1);
         assertThat(outcome.json().get("flows")).isEqualTo(new JsonMapper().readTree("""
-                [{"name": "gold", "admitted": true, "reason": null, "path": ["solo"], "rate_bps": 12000000,
+                [{"name": "gold", "admitted": true, "reason": null, "best_deadline_ns": null, "path": ["solo"], "rate_bps": 12000000,
                   "bound_ns": 3700000, "allowance_ns": 2100000, "bound_proved": true},
                  {"name": "silver", "admitted": false, "reason": "it needs 9mbit, and solo.out has 8mbit of 20mbit left",
-                  "path": ["solo"], "rate_bps": 9000000, "bound_ns": null, "allowance_ns": null,
+                  "best_deadline_ns": null, "path": ["solo"], "rate_bps": 9000000, "bound_ns": null, "allowance_ns": null,
                   "bound_proved": null}]
                 """));
     }

@@ -5,9 +5,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.tactus.codec.VtrsHeader;
 import io.tactus.control.admission.Admission;
 import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
 import io.tactus.control.network.file.NetworkFile;
 import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.node.Outlet;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
@@ -23,8 +25,7 @@ import org.junit.jupiter.api.Test;
 
 /** An edge and a core, built from a file and driven by hand. */
 class ForwardingTest {
-    private static final NodeConfigs CONFIGS =
-            new NodeConfigs(Admission.plan(NetworkFile.parse("net.yaml", """
+    private static final Plan PLAN = Admission.plan(NetworkFile.parse("net.yaml", """
             version: 1
             nodes:
               a: {ports: {p: {type: tun, address: 10.1.0.1/24, routes: 10.2.3.0/24}}}
@@ -33,7 +34,8 @@ class ForwardingTest {
             links: [{between: [a, b], rate: 8mbit}, {between: [b, c], rate: 8mbit, delay: 5ms}]
             flows:
               f: {from: a.p, to: c.p, rate: 800kbit, max-packet: 100b, match: {dport: 9}}
-            """), Timing.LIVE), List.of(0, 1));
+            """), Timing.LIVE);
+    private static final Map<Integer, NodeConfig> CONFIGS = new NodeConfigs(PLAN.network()).of(PLAN, List.of(0, 1));
 
     /** The core's clock is an hour ahead. */
     private static final long HOUR = 3_600_000_000_000L;
@@ -41,9 +43,9 @@ class ForwardingTest {
     private final List<byte[]> fromEdge = new ArrayList<>();
     private final List<byte[]> fromCore = new ArrayList<>();
     private final Node edge =
-            new Node(CONFIGS.of(0), _ -> into(fromEdge), () -> new Neighbour(0, 0, 1, 0), PacketObserver.NONE, 0);
-    private final Node core =
-            new Node(CONFIGS.of(1), _ -> into(fromCore), () -> new Neighbour(0, 0, 2, HOUR), PacketObserver.NONE, HOUR);
+            new Node(CONFIGS.get(0), _ -> into(fromEdge), () -> new Neighbour(0, 0, 1, 0), PacketObserver.NONE, 0);
+    private final Node core = new Node(
+            CONFIGS.get(1), _ -> into(fromCore), () -> new Neighbour(0, 0, 2, HOUR), PacketObserver.NONE, HOUR);
 
     private static Outlet into(List<byte[]> wire) {
         return batch -> {

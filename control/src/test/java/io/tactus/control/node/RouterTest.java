@@ -11,6 +11,7 @@ import io.tactus.codec.Ipv4Header;
 import io.tactus.codec.Ipv6Header;
 import io.tactus.control.admission.Admission;
 import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
 import io.tactus.control.network.file.NetworkFile;
 import io.tactus.dataplane.node.Node;
@@ -37,8 +38,7 @@ class RouterTest {
 
     private final List<List<byte[]>> sent =
             Stream.<List<byte[]>>generate(ArrayList::new).limit(4).toList();
-    private final Node node = new Node(
-            new NodeConfigs(Admission.plan(NetworkFile.parse("net.yaml", """
+    private final Plan plan = Admission.plan(NetworkFile.parse("net.yaml", """
             version: 1
             nodes:
               n:
@@ -51,7 +51,9 @@ class RouterTest {
               seven: {from: n.a, to: n.b, rate: 1gbit, burst: 1mb, match: {dport: 7}}
               tagged: {from: n.x, to: n.y, rate: 1gbit, match: {vlan: 100, dport: 7}}
               zero: {from: n.x, to: n.y, rate: 1gbit, match: {dscp: 0}}
-            """), Timing.LIVE), List.of(0)).of(0),
+            """), Timing.LIVE);
+    private final Node node = new Node(
+            new NodeConfigs(plan.network()).of(plan, List.of(0)).get(0),
             this::outlet,
             Neighbour::onSharedClock,
             PacketObserver.NONE,

@@ -1,6 +1,9 @@
 package io.tactus.dataplane.classify;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -18,35 +21,67 @@ import org.jspecify.annotations.Nullable;
 public final class Classifier<T> {
     private static final PortRange ALL_PORTS = new PortRange(0, 0xffff);
 
-    private record Rule<T>(int rank, FlowKey example, PortRange sourcePorts, PortRange destinationPorts, T value) {}
+    private record Rule<T>(long rank, FlowKey example, PortRange sourcePorts, PortRange destinationPorts, T value) {}
 
-    private record Shape<T>(int firstRank, KeyBits mask, Long2ObjectHashMap<List<Rule<T>>> buckets) {}
+    /** No rule of a shape ranks before its first rank. */
+    private record Shape<T>(long firstRank, KeyBits mask, Long2ObjectHashMap<List<Rule<T>>> buckets) {}
 
     private final Map<KeyBits, Shape<T>> shapesByMask = new HashMap<>();
     private final List<Shape<T>> shapes = new ArrayList<>();
     private int rules;
 
-    /** Adds a rule that ranks after all before it. */
+    /** Adds a rule that ranks after all that were added this way. */
     public void add(Match match, T value) {
-        Shape<T> shape = shapesByMask.computeIfAbsent(KeyBits.maskOf(match), mask -> {
-            shapes.add(new Shape<>(rules, mask, new Long2ObjectHashMap<>()));
-            return shapes.getLast();
-        });
+        add(match, rules++, value);
+    }
+
+    /** Adds a rule. Of those that match, the lowest rank wins. */
+    public void add(Match match, long rank, T value) {
+        KeyBits mask = KeyBits.maskOf(match);
+        Shape<T> shape = shapesByMask.get(mask);
+        if (shape == null || rank < shape.firstRank) {
+            shapes.removeIf(other -> other.mask.equals(mask));
+            shape = new Shape<>(rank, mask, shape == null ? new Long2ObjectHashMap<>() : shape.buckets);
+            shapesByMask.put(mask, shape);
+            shapes.add(shape);
+            shapes.sort(Comparator.comparingLong(Shape::firstRank));
+        }
         FlowKey example = KeyBits.exampleOf(match);
-        shape.buckets
-                .computeIfAbsent(shape.mask.hash(example), _ -> new ArrayList<>(1))
-                .add(new Rule<>(
-                        rules++,
+        List<Rule<T>> bucket = shape.buckets.computeIfAbsent(mask.hash(example), _ -> new ArrayList<>(1));
+        int at = bucket.size();
+        while (at > 0 && bucket.get(at - 1).rank > rank) {
+            at--;
+        }
+        bucket.add(
+                at,
+                new Rule<>(
+                        rank,
                         example,
                         Objects.requireNonNullElse(match.sourcePorts(), ALL_PORTS),
                         Objects.requireNonNullElse(match.destinationPorts(), ALL_PORTS),
                         value));
     }
 
+    /** Removes a rule that was added. */
+    public void remove(Match match, T value) {
+        KeyBits mask = KeyBits.maskOf(match);
+        Long2ObjectHashMap<List<Rule<T>>> buckets = requireNonNull(shapesByMask.get(mask)).buckets;
+        long hash = mask.hash(KeyBits.exampleOf(match));
+        List<Rule<T>> bucket = buckets.get(hash);
+        bucket.removeIf(rule -> rule.value.equals(value));
+        if (bucket.isEmpty()) {
+            buckets.remove(hash);
+        }
+        if (buckets.isEmpty()) {
+            shapesByMask.remove(mask);
+            shapes.removeIf(shape -> shape.mask.equals(mask));
+        }
+    }
+
     /** The value of the first rule that matches, if one does. */
     public @Nullable T find(FlowKey key) {
         T found = null;
-        int foundRank = Integer.MAX_VALUE;
+        long foundRank = Long.MAX_VALUE;
         for (int i = 0; i < shapes.size() && shapes.get(i).firstRank < foundRank; i++) {
             Rule<T> rule = find(shapes.get(i), key);
             if (rule != null && rule.rank < foundRank) {

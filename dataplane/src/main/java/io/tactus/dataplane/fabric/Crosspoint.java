@@ -14,18 +14,18 @@ final class Crosspoint {
     private final PacketQueue crossing = new PacketQueue();
 
     /** VOF of the last packet. */
-    private final RateClock finish;
+    private final RateClock finish = new RateClock(1);
 
-    private final long rateBps;
+    private long rateBps;
     private long landedBytes;
     private double greatestBytes;
 
     /** The integral of its occupancy over time. */
     private double byteNanos;
 
-    Crosspoint(long rateBps) {
-        this.rateBps = rateBps;
-        finish = new RateClock(rateBps);
+    void setRate(long newRateBps, long nowNanos) {
+        rateBps = newRateBps;
+        finish.setRate(newRateBps, nowNanos);
     }
 
     /** VOS = max(XA, previous VOF);  VOF = VOS + L/Rij. These are (4) and (5); the paper misprints VOS as VFS in (5). */

@@ -3,16 +3,15 @@ package io.tactus.dataplane.fabric;
 import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.pace.TokenClock;
+import io.tactus.dataplane.packet.Growth;
+import io.tactus.dataplane.packet.Numbers;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
+import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Consumer;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,8 +29,12 @@ public final class Fabric implements Duty {
         void overflow(Packet packet);
     }
 
-    private final FlowQueue[] flows;
-    private final List<Pair> pairs = new ArrayList<>();
+    private final Numbers slots = new Numbers();
+    private FlowQueue[] flows = {};
+
+    /** By input, and then by output. */
+    private final SortedMap<Integer, Pair> pairs = new TreeMap<>();
+
     private final Input[] inputs;
     private final Output[] outputs;
     private final Agenda dueInputs;
@@ -47,38 +50,49 @@ public final class Fabric implements Duty {
         this.quantumNanos = quantumNanos;
         originNanos = nowNanos;
         int ports = setup.ports();
-        @Nullable Pair[][] rows = new Pair[ports][ports];
-        @Nullable Crosspoint[][] columns = new Crosspoint[ports][ports];
-        flows = new FlowQueue[setup.flows().size()];
-        Map<Integer, List<Integer>> slotsByPair = IntStream.range(0, flows.length)
-                .boxed()
-                .collect(Collectors.groupingBy(
-                        slot -> setup.flows().get(slot).input() * ports
-                                + setup.flows().get(slot).output(),
-                        TreeMap::new,
-                        Collectors.toList()));
-        for (List<Integer> slots : slotsByPair.values()) {
-            Pair pair = new Pair(slots.stream().map(setup.flows()::get).toList());
-            pairs.add(pair);
-            rows[pair.input][pair.output] = pair;
-            columns[pair.output][pair.input] = pair.crosspoint;
-            IntStream.range(0, slots.size()).forEach(index -> flows[slots.get(index)] = pair.flow(index));
-        }
         dueInputs = new Agenda(ports);
         dueOutputs = new Agenda(ports);
         outputs = new Output[ports];
         Arrays.setAll(
                 outputs,
                 port -> new Output(
-                        port,
-                        columns[port],
-                        setup.rateBps(),
-                        setup.bestEffortBytes().get(port)));
+                        port, ports, setup.rateBps(), setup.bestEffortBytes().get(port)));
         inputs = new Input[ports];
         Arrays.setAll(
                 inputs,
                 port -> new Input(
-                        rows[port], setup.rateBps(), setup.bestEffortBytes().get(port), this::cross));
+                        ports, setup.rateBps(), setup.bestEffortBytes().get(port), this::cross));
+        setup.flows().forEach(flow -> add(flow, nowNanos));
+    }
+
+    /** Adds a flow, and returns its slot. */
+    public int add(FabricSetup.Flow setup, long nowNanos) {
+        Pair pair = pairs.computeIfAbsent(
+                setup.input() * inputs.length + setup.output(), _ -> new Pair(setup.input(), setup.output()));
+        inputs[pair.input].join(pair);
+        outputs[pair.output].join(pair);
+        FlowQueue flow = pair.add(setup, nowNanos - originNanos);
+        retime(pair);
+        int slot = slots.take();
+        flows = Growth.cover(flows, slot, () -> flow);
+        flows[slot] = flow;
+        return slot;
+    }
+
+    public void resize(int slot, long bufferBytes) {
+        flows[slot].backlog.resize(bufferBytes);
+    }
+
+    /** Removes a flow that has no packet inside. */
+    public void remove(int slot, long nowNanos) {
+        flows[slot].pair.remove(flows[slot], nowNanos - originNanos);
+        retime(flows[slot].pair);
+        slots.giveBack(slot);
+    }
+
+    private void retime(Pair pair) {
+        inputs[pair.input].retime(pair);
+        dueInputs.set(pair.input, inputs[pair.input].nextNanos());
     }
 
     /**
@@ -139,14 +153,15 @@ public final class Fabric implements Duty {
 
     /** Those of the pairs that have a flow, by input and then by output. */
     public List<CrosspointCounts> crosspoints(long nowNanos) {
-        return pairs.stream()
+        return pairs.values().stream()
+                .filter(Pair::hasFlows)
                 .map(pair -> pair.crosspoint.counts(pair.input, pair.output, nowNanos - originNanos))
                 .toList();
     }
 
     /** Hands over every packet inside, and does nothing more. */
     public void stop(Consumer<Packet> sink) {
-        pairs.forEach(pair -> pair.drain(sink));
+        pairs.values().forEach(pair -> pair.drain(sink));
         for (int port = 0; port < inputs.length; port++) {
             inputs[port].drain(sink);
             outputs[port].drain(sink);

@@ -10,6 +10,7 @@ final class FlowQueue {
     final PacketQueue packets = new PacketQueue();
     final Backlog backlog;
     final Pair pair;
+    final long rateBps;
 
     /** Its place among its pair's flows. */
     final int index;
@@ -20,6 +21,7 @@ final class FlowQueue {
     FlowQueue(FabricSetup.Flow flow, Pair pair, int index) {
         this.pair = pair;
         this.index = index;
+        rateBps = flow.rateBps();
         backlog = new Backlog(flow.bufferBytes());
         finish = new RateClock(flow.rateBps());
     }

@@ -28,12 +28,22 @@ final class Input {
         void cross(Packet packet, @Nullable Pair pair);
     }
 
-    /** The pairs are by output. */
-    Input(@Nullable Pair[] pairs, long rateBps, long bestEffortBytes, Crossbar crossbar) {
-        this.pairs = pairs;
+    Input(int outputs, long rateBps, long bestEffortBytes, Crossbar crossbar) {
+        pairs = new Pair[outputs];
         this.crossbar = crossbar;
         phase = new Phase(pairs.length, rateBps);
         bestEffortBacklog = new Backlog(bestEffortBytes);
+    }
+
+    void join(Pair pair) {
+        pairs[pair.output] = pair;
+    }
+
+    /** Takes note that a pair's rate has changed. */
+    void retime(Pair pair) {
+        if (!pair.hasCandidate()) {
+            phase.await(pair.output, pair.nextNanos());
+        }
     }
 
     Verdict add(FlowQueue flow, Packet packet, long arrivalNanos) {

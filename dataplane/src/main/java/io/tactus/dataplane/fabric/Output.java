@@ -15,13 +15,16 @@ final class Output {
     private final BestEffortColumn bestEffort;
     private final double bytesPerNano;
 
-    /** The crosspoints are by input. */
-    Output(int index, @Nullable Crosspoint[] crosspoints, long rateBps, long bestEffortBytes) {
+    Output(int index, int inputs, long rateBps, long bestEffortBytes) {
         this.index = index;
-        this.crosspoints = crosspoints;
+        crosspoints = new Crosspoint[inputs];
         phase = new Phase(crosspoints.length, rateBps);
         bestEffort = new BestEffortColumn(crosspoints.length, bestEffortBytes);
         bytesPerNano = (double) rateBps / Rates.BIT_NANOS_PER_BYTE;
+    }
+
+    void join(Pair pair) {
+        crosspoints[pair.input] = pair.crosspoint;
     }
 
     void add(Packet packet, Pair pair) {

@@ -3,9 +3,9 @@ package io.tactus.dataplane.fabric;
 import static java.util.Objects.requireNonNull;
 
 import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Growth;
+import io.tactus.dataplane.packet.Numbers;
 import io.tactus.dataplane.packet.Packet;
-import java.util.Arrays;
-import java.util.List;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -18,23 +18,42 @@ import org.jspecify.annotations.Nullable;
 final class Pair {
     final int input;
     final int output;
-    final Crosspoint crosspoint;
-    private final FlowQueue[] flows;
-    private final Phase phase;
+    final Crosspoint crosspoint = new Crosspoint();
+    private final Phase phase = new Phase(1, 1);
+    private final Numbers indices = new Numbers();
+    private FlowQueue[] flows = {};
+    private long rateBps;
     private @Nullable Packet candidate;
 
-    Pair(List<FabricSetup.Flow> own) {
-        input = own.getFirst().input();
-        output = own.getFirst().output();
-        long rateBps = own.stream().mapToLong(FabricSetup.Flow::rateBps).sum();
-        phase = new Phase(own.size(), rateBps);
-        crosspoint = new Crosspoint(rateBps);
-        flows = new FlowQueue[own.size()];
-        Arrays.setAll(flows, index -> new FlowQueue(own.get(index), this, index));
+    Pair(int input, int output) {
+        this.input = input;
+        this.output = output;
     }
 
-    FlowQueue flow(int index) {
-        return flows[index];
+    FlowQueue add(FabricSetup.Flow setup, long nowNanos) {
+        FlowQueue flow = new FlowQueue(setup, this, indices.take());
+        flows = Growth.cover(flows, flow.index, () -> flow);
+        flows[flow.index] = flow;
+        phase.cover(flow.index);
+        setRate(rateBps + flow.rateBps, nowNanos);
+        return flow;
+    }
+
+    void remove(FlowQueue flow, long nowNanos) {
+        indices.giveBack(flow.index);
+        setRate(rateBps - flow.rateBps, nowNanos);
+    }
+
+    boolean hasFlows() {
+        return rateBps > 0;
+    }
+
+    private void setRate(long newRateBps, long nowNanos) {
+        rateBps = newRateBps;
+        if (hasFlows()) {
+            phase.setRate(rateBps, nowNanos);
+            crosspoint.setRate(rateBps, nowNanos);
+        }
     }
 
     /** Adds a packet, and says whether that may have brought {@link #nextNanos} forward. */
@@ -67,6 +86,10 @@ final class Pair {
         }
         candidate = packet;
         return phase.serve(packet, startNanos);
+    }
+
+    boolean hasCandidate() {
+        return candidate != null;
     }
 
     Packet takeCandidate() {

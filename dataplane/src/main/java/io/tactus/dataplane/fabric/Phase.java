@@ -13,10 +13,10 @@ final class Phase {
     static final int NONE = -1;
 
     /** Queues by the start time of their head. */
-    private final Agenda waiting;
+    private Agenda waiting;
 
     /** Queues whose head has started, by its finish time. */
-    private final Agenda eligible;
+    private Agenda eligible;
 
     /** When the server is next free. */
     private final RateClock line;
@@ -25,6 +25,15 @@ final class Phase {
         waiting = new Agenda(queues);
         eligible = new Agenda(queues);
         line = new RateClock(rateBps);
+    }
+
+    void cover(int queue) {
+        waiting = waiting.covering(queue);
+        eligible = eligible.covering(queue);
+    }
+
+    void setRate(long rateBps, long nowNanos) {
+        line.setRate(rateBps, nowNanos);
     }
 
     /** Sets when the head of a queue that is not eligible starts. */

@@ -114,8 +114,14 @@ public final class LiveNode {
         return loop.call(() -> {
             sockets.values().forEach(LinkSocket::refresh);
             ports.forEach(Port::countDrops);
+            node.flows().sweep(PacketLoop.nowNanos());
             return reader.apply(node);
         });
+    }
+
+    /** Runs a task on the node's loop. */
+    public <T> T call(Function<Node, T> task) throws IOException {
+        return loop.call(() -> task.apply(node));
     }
 
     /** Shows a port's packets to a tap, or with null to none. */

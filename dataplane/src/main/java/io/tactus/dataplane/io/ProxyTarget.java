@@ -23,21 +23,21 @@ final class ProxyTarget implements Port {
     private final class Client {
         final DeviceChannel channel;
         private final long session;
-        private final Lane replies;
+        private final FlowKey key = new FlowKey();
 
         Client(long session) throws IOException {
             this.session = session;
             // Only the client's port crosses the network, not its address.
             Endpoint client = new Endpoint();
             client.port = Sessions.clientPort(session);
-            FlowKey key = new FlowKey();
             key.set(Addresses.toEndpoint(target), client);
-            replies = ingress.classify(Sessions.listener(session), key);
+
             channel = loop.register(loop.transport().connect(target), ledger, this::receive);
         }
 
         private void receive(PacketBatch batch, long nowNanos) {
             sessions.touch(this);
+            Lane replies = ingress.classify(Sessions.listener(session), key);
             for (int i = 0; i < batch.size(); i++) {
                 batch.get(i).session = session;
                 batch.get(i).hash = Sessions.hash(session);

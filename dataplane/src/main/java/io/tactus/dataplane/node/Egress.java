@@ -10,8 +10,8 @@ import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.schedule.Discipline;
-import io.tactus.dataplane.schedule.Scheduler;
 import io.tactus.dataplane.stats.Ledger;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One way out: buffer limits, a scheduler and the token clock that says when it chooses. */
@@ -22,10 +22,10 @@ final class Egress implements Duty {
     private static final long BLOCKED_RETRY_NANOS = 250_000;
 
     private final int index;
-    private final Scheduler scheduler;
+    private final Slots slots;
     private final boolean stateful;
     private final TokenClock clock;
-    private final Backlog[] backlogs;
+
     private final FlowAqm aqm;
     private final Exit exit;
     private final Ledger ledger;
@@ -34,6 +34,10 @@ final class Egress implements Duty {
     private final @Nullable FlowQueues bestEffort;
 
     private boolean holdsBestEffort;
+
+    /** Whether best effort has yet to get the rate that is now left. */
+    private boolean restChanged = true;
+
     private int queued;
 
     /** Whether the scheduler holds packets and has chosen to send none. */
@@ -41,8 +45,8 @@ final class Egress implements Duty {
 
     Egress(
             int index,
-            NodeConfig.Egress config,
-            long quantumNanos,
+            NodeConfig node,
+            List<NodeConfig.Flow> flows,
             FlowAqm aqm,
             Exit exit,
             Ledger ledger,
@@ -51,14 +55,29 @@ final class Egress implements Duty {
         this.aqm = aqm;
         this.exit = exit;
         this.ledger = ledger;
+        NodeConfig.Egress config = node.egresses().get(index);
         long rateBps = config.setup().capacityBps();
-        scheduler = config.discipline().create(config.setup());
-        stateful = config.discipline().kind() == Discipline.Kind.STATEFUL;
-        clock = new TokenClock(rateBps, quantumNanos, nowNanos);
-        backlogs = config.bufferBytes().stream().map(Backlog::new).toArray(Backlog[]::new);
+        slots = new Slots(config, flows);
+        stateful = slots.isStateful();
+        clock = new TokenClock(rateBps, node.quantumNanos(), nowNanos);
+
         bestEffort = config.discipline().kind() == Discipline.Kind.SHARED
                 ? null
                 : new FlowQueues(config.bufferBytes().getLast(), config.maxPacketBytes(), rateBps, ledger);
+    }
+
+    int add(NodeConfig.Flow flow) {
+        restChanged = true;
+        return slots.add(flow);
+    }
+
+    void resize(NodeConfig.Flow flow, int slot) {
+        slots.resize(flow, slot);
+    }
+
+    void remove(NodeConfig.Flow flow, int slot) {
+        restChanged = true;
+        slots.remove(flow, slot);
     }
 
     /** Takes a packet. A reserved one has its slot. */
@@ -69,11 +88,11 @@ final class Egress implements Duty {
         endIdling(nowNanos);
         if (queued == 0 && nowNanos - clock.freeNanos() > 0) {
             // The link fell free with nothing waiting. Telling the scheduler only now saves a wake-up.
-            scheduler.dequeue(schedulerNanos(clock.freeNanos()));
+            slots.scheduler().dequeue(schedulerNanos(clock.freeNanos()));
             clock.restart(nowNanos);
         }
         if (!packet.reserved) {
-            packet.slot = backlogs.length - 1;
+            packet.slot = slots.bestEffort;
         }
         if (packet.reserved || bestEffort == null) {
             schedule(packet, nowNanos);
@@ -84,9 +103,9 @@ final class Egress implements Duty {
     }
 
     private boolean schedule(Packet packet, long nowNanos) {
-        Backlog backlog = backlogs[packet.slot];
+        Backlog backlog = slots.backlog(packet.slot);
         Verdict verdict = backlog.hasRoomFor(packet)
-                ? scheduler.enqueue(packet, schedulerNanos(clock.arrivalNanos(nowNanos)))
+                ? slots.scheduler().enqueue(packet, schedulerNanos(clock.arrivalNanos(nowNanos)))
                 : Verdict.BUFFER_FULL;
         if (verdict != Verdict.PASS) {
             ledger.drop(packet, verdict);
@@ -105,6 +124,10 @@ final class Egress implements Duty {
             if (packet == null) {
                 return;
             }
+            if (restChanged) {
+                restChanged = false;
+                slots.shareRest();
+            }
             holdsBestEffort = schedule(packet, nowNanos);
         }
     }
@@ -122,7 +145,7 @@ final class Egress implements Duty {
             Packet packet = next(startNanos);
             if (packet == null) {
                 idling = true;
-                return Math.min(exit.run(nowNanos), scheduler.waitNanos(schedulerNanos(nowNanos)));
+                return Math.min(exit.run(nowNanos), slots.scheduler().waitNanos(schedulerNanos(nowNanos)));
             }
             send(packet, startNanos, nowNanos);
         }
@@ -170,9 +193,9 @@ final class Egress implements Duty {
     }
 
     private @Nullable Packet next(long linkNanos) {
-        Packet packet = scheduler.dequeue(schedulerNanos(linkNanos));
+        Packet packet = slots.scheduler().dequeue(schedulerNanos(linkNanos));
         if (packet != null) {
-            backlogs[packet.slot].remove(packet);
+            slots.backlog(packet.slot).remove(packet);
             queued--;
         }
         return packet;

@@ -1,28 +1,29 @@
 package io.tactus.dataplane.node;
 
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.schedule.Discipline;
+import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.vtrs.Stamps;
-import org.agrona.collections.Int2IntHashMap;
+import org.agrona.collections.Int2ObjectHashMap;
+import org.jspecify.annotations.Nullable;
 
 /** What each kind of egress needs to be told about a reserved packet: its slot and its ν. */
 final class Egresses {
     private final Queueing queueing;
+    private final Ledger ledger;
     private final Discipline.Kind[] kinds;
     private final int ports;
-    private final Int2IntHashMap localFlows = new Int2IntHashMap(Packet.NO_FLOW);
-    private final NodeConfig.Flow[] flows;
+    private final Int2ObjectHashMap<LocalFlow> byId = new Int2ObjectHashMap<>();
+    private LocalFlow[] flows = {};
 
-    Egresses(NodeConfig config, Queueing queueing) {
+    Egresses(NodeConfig config, Queueing queueing, Ledger ledger) {
         this.queueing = queueing;
+        this.ledger = ledger;
         kinds = config.egresses().stream()
                 .map(egress -> egress.discipline().kind())
                 .toArray(Discipline.Kind[]::new);
         ports = config.ports().size();
-        flows = config.flows().toArray(NodeConfig.Flow[]::new);
-        for (int i = 0; i < flows.length; i++) {
-            localFlows.put(flows[i].id(), i);
-        }
     }
 
     int count() {
@@ -33,6 +34,28 @@ final class Egresses {
         return egress < ports;
     }
 
+    void add(LocalFlow flow) {
+        flows = Growth.cover(flows, flow.index, () -> flow);
+        flows[flow.index] = flow;
+        byId.put(flow.config.id(), flow);
+    }
+
+    @Nullable
+    LocalFlow find(int id) {
+        return byId.get(id);
+    }
+
+    /** Packets that have been identified still find their way. */
+    @Nullable
+    LocalFlow remove(int id) {
+        return byId.remove(id);
+    }
+
+    /** The egress that a flow takes here. */
+    int of(int localFlow) {
+        return flows[localFlow].egress;
+    }
+
     /** Finds the state of a packet's flow, if this egress keeps any. False if it should have some and has none. */
     boolean identify(int egress, Packet packet) {
         if (packet.flow == Packet.NO_FLOW) {
@@ -41,15 +64,20 @@ final class Egresses {
         if (!isPort(egress) && kinds[egress] != Discipline.Kind.STATEFUL) {
             return true;
         }
-        packet.localFlow = localFlows.get(packet.flow);
-        return packet.localFlow != Packet.NO_FLOW && flows[packet.localFlow].egress() == egress;
+        LocalFlow flow = byId.get(packet.flow);
+        if (flow == null || flow.egress != egress) {
+            return false;
+        }
+        packet.localFlow = flow.index;
+        ledger.arrived(packet);
+        return true;
     }
 
     void offer(int egress, Packet packet, long nowNanos) {
         if (packet.reserved) {
-            packet.slot = kinds[egress] == Discipline.Kind.STATEFUL ? flows[packet.localFlow].slot() : 0;
+            packet.slot = kinds[egress] == Discipline.Kind.STATEFUL ? flows[packet.localFlow].slot : 0;
             switch (kinds[egress]) {
-                case STATEFUL -> Stamps.arriveStateful(packet, flows[packet.localFlow].stampSpanNanos());
+                case STATEFUL -> Stamps.arriveStateful(packet, flows[packet.localFlow].spanNanos(packet));
                 case STATELESS -> Stamps.arriveStateless(packet);
                 case SHARED -> Stamps.arriveStateful(packet, 0);
             }

@@ -3,6 +3,7 @@ package io.tactus.dataplane.node;
 import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.Backlog;
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
@@ -14,24 +15,29 @@ final class Entry implements Duty {
     private final VtrsHeader header = new VtrsHeader();
     private final Egresses egresses;
     private final Ledger ledger;
-    private final Shaper shaper;
+    private final Shaper shaper = new Shaper();
     private final FlowAqm aqm;
-    private final Backlog[] shaping;
-    private final int[] firstEgress;
+    private Backlog[] shaping = {};
     private final int overheadBytes;
     private final long quantumNanos;
 
     Entry(NodeConfig config, Egresses egresses, Ledger ledger) {
         this.egresses = egresses;
         this.ledger = ledger;
-        aqm = new FlowAqm(config, ledger);
-        shaper = new Shaper(config.flows().size());
-        shaping = config.flows().stream()
-                .map(flow -> new Backlog(flow.start() == null ? 0 : flow.start().shaperBytes()))
-                .toArray(Backlog[]::new);
-        firstEgress = config.flows().stream().mapToInt(NodeConfig.Flow::egress).toArray();
+        aqm = new FlowAqm(ledger);
         overheadBytes = config.overheadBytes();
         quantumNanos = config.quantumNanos();
+    }
+
+    /** Makes a place for a flow that starts here. */
+    void add(int localFlow, NodeConfig.Flow flow) {
+        shaping = Growth.cover(shaping, localFlow, () -> new Backlog(0));
+        shaper.cover(localFlow);
+        aqm.set(localFlow, flow);
+    }
+
+    void resize(int localFlow, long bufferBytes) {
+        shaping[localFlow].resize(bufferBytes);
     }
 
     void accept(Packet packet, Lane lane, long nowNanos) {
@@ -135,7 +141,7 @@ final class Entry implements Duty {
             Packet packet = shaper.remove();
             shaping[packet.localFlow].remove(packet);
             aqm.leaves(packet, packet.entryNanos, nowNanos);
-            egresses.offer(firstEgress[packet.localFlow], packet, nowNanos);
+            egresses.offer(egresses.of(packet.localFlow), packet, nowNanos);
         }
         return shaper.waitNanos(nowNanos);
     }

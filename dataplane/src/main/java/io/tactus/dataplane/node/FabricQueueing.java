@@ -46,6 +46,22 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     }
 
     @Override
+    public int add(NodeConfig.Flow flow, long nowNanos) {
+        return fabric.add(
+                new FabricSetup.Flow(flow.input(), flow.egress(), flow.rateBps(), flow.bufferBytes()), nowNanos);
+    }
+
+    @Override
+    public void resize(NodeConfig.Flow flow, int slot) {
+        fabric.resize(slot, flow.bufferBytes());
+    }
+
+    @Override
+    public void remove(NodeConfig.Flow flow, int slot, long nowNanos) {
+        fabric.remove(slot, nowNanos);
+    }
+
+    @Override
     public long run(long nowNanos) {
         runNanos = nowNanos;
         long waitNanos = fabric.run(nowNanos);

@@ -5,6 +5,7 @@ import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
+import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +16,7 @@ final class FlowAqm {
     /** A flow that pauses for longer than this owes no drop. */
     private static final long OWED_NANOS = 100_000_000;
 
-    private final @Nullable Watch[] watches;
+    private @Nullable Watch[] watches = {};
     private final Ledger ledger;
 
     private static final class Watch {
@@ -28,14 +29,14 @@ final class FlowAqm {
         }
     }
 
-    FlowAqm(NodeConfig config, Ledger ledger) {
+    FlowAqm(Ledger ledger) {
         this.ledger = ledger;
-        watches = new Watch[config.flows().size()];
-        for (int i = 0; i < watches.length; i++) {
-            NodeConfig.Flow flow = config.flows().get(i);
-            watches[i] =
-                    flow.codel() ? new Watch(new Codel(Rates.nanosFor(flow.maxPacketBytes(), flow.rateBps()))) : null;
-        }
+    }
+
+    void set(int localFlow, NodeConfig.Flow flow) {
+        watches = localFlow < watches.length ? watches : Arrays.copyOf(watches, 2 * localFlow + 1);
+        watches[localFlow] =
+                flow.codel() ? new Watch(new Codel(Rates.nanosFor(flow.maxPacketBytes(), flow.rateBps()))) : null;
     }
 
     /** Looks at a packet that is about to join the queue. False if it has dropped it. */

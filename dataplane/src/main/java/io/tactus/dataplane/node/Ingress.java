@@ -2,6 +2,7 @@ package io.tactus.dataplane.node;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.classify.Classifier;
 import io.tactus.dataplane.classify.FlowKey;
 import io.tactus.dataplane.pace.TokenBucket;
@@ -10,14 +11,26 @@ import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.vtrs.Conditioner;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.agrona.collections.Int2ObjectHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** A port's way in: it finds each packet's lane, first by the port that it is bound for and then by flow. */
 public final class Ingress {
     /** The lanes to one other port. */
-    record Route(NodeConfig.Route config, Lane bestEffort, Classifier<Lane> flows) {
+    static final class Route {
+        private final Classifier<Lane> flows = new Classifier<>();
+        private final Lane bestEffort;
+        private NodeConfig.Route config;
+
+        private Route(NodeConfig.Route config) {
+            this.config = config;
+            bestEffort = new Lane(config.path(), config.mtuBytes(), null);
+        }
+
+        NodeConfig.Route config() {
+            return config;
+        }
+
         Lane classify(FlowKey key) {
             Lane flow = flows.find(key);
             return flow != null ? flow : bestEffort;
@@ -25,7 +38,7 @@ public final class Ingress {
     }
 
     private final List<Route> routes;
-    private final Int2ObjectHashMap<Lane> byFlow = new Int2ObjectHashMap<>();
+    private final Int2ObjectHashMap<Lane> byAccount = new Int2ObjectHashMap<>();
     private final int index;
     private final Entry entry;
     private final Ledger ledger;
@@ -33,34 +46,21 @@ public final class Ingress {
     private final @Nullable FrameIngress frames;
     private @Nullable PortTap tap;
 
-    private Ingress(int index, NodeConfig.Port port, Entry entry, Ledger ledger, long nowNanos) {
+    Ingress(int index, NodeConfig.Port port, Entry entry, Ledger ledger, long nowNanos) {
         this.index = index;
         this.entry = entry;
         this.ledger = ledger;
-        routes = port.routes().stream()
-                .map(route -> new Route(route, new Lane(route.path(), route.mtuBytes(), null), new Classifier<>()))
-                .toList();
+        routes = port.routes().stream().map(Route::new).toList();
+        port.routes().forEach(route -> allowFor(route.path()));
         frames = port.framing() == Framing.ETHERNET ? new FrameIngress() : null;
         ip = port.framing() == Framing.IP
                 ? new IpIngress(index, routes, port.ownPrefixes(), this, ledger, nowNanos)
                 : null;
     }
 
-    static List<Ingress> allOf(NodeConfig config, Entry entry, Ledger ledger, long nowNanos) {
-        List<Ingress> ports = IntStream.range(0, config.ports().size())
-                .mapToObj(index -> new Ingress(index, config.ports().get(index), entry, ledger, nowNanos))
-                .toList();
-        for (int localFlow = 0; localFlow < config.flows().size(); localFlow++) {
-            NodeConfig.Flow flow = config.flows().get(localFlow);
-            if (flow.start() != null) {
-                ports.get(flow.start().port()).add(flow, flow.start(), localFlow, nowNanos);
-            }
-        }
-        return ports;
-    }
-
-    private void add(NodeConfig.Flow flow, NodeConfig.Start start, int localFlow, long nowNanos) {
-        Route route = routes.get(start.route());
+    /** The lane of a flow that starts here. No packet takes it until it is opened. */
+    Lane laneFor(NodeConfig.Flow flow, NodeConfig.Start start, int localFlow, long nowNanos) {
+        allowFor(start.path());
         Lane.Reservation reservation = new Lane.Reservation(
                 flow.id(),
                 localFlow,
@@ -68,19 +68,41 @@ public final class Ingress {
                 new TokenBucket(flow.rateBps(), start.burstBytes(), nowNanos),
                 start.statelessHops() > 0 ? new Conditioner(flow.rateBps(), start.statelessHops()) : null,
                 start.excess(),
-                route.bestEffort);
-        Lane lane = new Lane(start.path(), flow.maxPacketBytes(), reservation);
-        route.flows.add(start.match(), lane);
-        byFlow.put(flow.id(), lane);
+                routes.get(start.route()).bestEffort);
+        return new Lane(start.path(), flow.maxPacketBytes(), reservation);
+    }
+
+    void open(NodeConfig.Start start, int account, Lane lane) {
+        routes.get(start.route()).flows.add(start.match(), start.rank(), lane);
+        byAccount.put(account, lane);
+    }
+
+    void close(NodeConfig.Start start, int account, Lane lane) {
+        routes.get(start.route()).flows.remove(start.match(), lane);
+        byAccount.remove(account, lane);
+    }
+
+    /** Sends best effort for one other port another way. */
+    public void reroute(int route, NodeConfig.Route config) {
+        allowFor(config.path());
+        routes.get(route).config = config;
+        routes.get(route).bestEffort.follow(config.path());
+    }
+
+    private void allowFor(List<Integer> path) {
+        if (path.size() > 1) {
+            ledger.widenHeadroom(VtrsHeader.bytesFor(path.size() - 1));
+        }
     }
 
     public int routes() {
         return routes.size();
     }
 
-    /** The lane of a flow that starts at this port. */
-    public Lane flowLane(int flow) {
-        return requireNonNull(byFlow.get(flow));
+    /** The lane of a flow that starts at this port, or best effort's on that route if it has none now. */
+    public Lane flowLane(int account, int route) {
+        Lane lane = byAccount.get(account);
+        return lane != null ? lane : bestEffortLane(route);
     }
 
     public Lane bestEffortLane(int route) {

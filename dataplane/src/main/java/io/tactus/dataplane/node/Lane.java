@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /** One way through the network from a port: a flow's, or that of best effort to another port. */
 public final class Lane {
     /** The egress to take at each node, this one first. */
-    final int[] path;
+    int[] path = {};
 
     final int maxPacketBytes;
     final @Nullable Reservation reservation;
@@ -24,8 +24,12 @@ public final class Lane {
             Lane bestEffort) {}
 
     Lane(List<Integer> path, int maxPacketBytes, @Nullable Reservation reservation) {
-        this.path = path.stream().mapToInt(Integer::intValue).toArray();
+        follow(path);
         this.maxPacketBytes = maxPacketBytes;
         this.reservation = reservation;
+    }
+
+    void follow(List<Integer> egresses) {
+        path = egresses.stream().mapToInt(Integer::intValue).toArray();
     }
 }

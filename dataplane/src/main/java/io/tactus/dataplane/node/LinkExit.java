@@ -27,6 +27,8 @@ final class LinkExit implements Exit {
     private boolean mayBeBackedUp;
     private long fragmented;
     private long holds;
+    private Neighbour.State state = Neighbour.State.DOWN;
+    private Runnable listener = () -> {};
 
     LinkExit(NodeConfig.Egress config, Neighbour neighbour, Outlet outlet, Ledger ledger) {
         this.neighbour = neighbour;
@@ -41,10 +43,15 @@ final class LinkExit implements Exit {
         return neighbour;
     }
 
+    void onChange(Runnable newListener) {
+        listener = newListener;
+    }
+
     LinkStatus status(long nowNanos) {
         return new LinkStatus(
                 peer,
                 neighbour.state(nowNanos),
+                neighbour.isKnown(),
                 neighbour.isLost(),
                 neighbour.hasOtherFlows(),
                 neighbour.latencyNanos(),
@@ -102,7 +109,11 @@ final class LinkExit implements Exit {
         }
         flush();
         greet(nowNanos);
-        return Math.min(waitNanos, neighbour.waitNanos(nowNanos));
+        if (neighbour.state(nowNanos) != state) {
+            state = neighbour.state(nowNanos);
+            listener.run();
+        }
+        return Math.min(waitNanos, Math.min(neighbour.waitNanos(nowNanos), neighbour.lifeNanos(nowNanos)));
     }
 
     @Override

@@ -8,6 +8,7 @@ import java.util.OptionalLong;
  *
  * @param peer the node at the far end
  * @param state whether it is heard
+ * @param known whether it has ever been, with the same topology
  * @param lost whether packets for it are dropped
  * @param otherFlows whether its file has other flows
  * @param latencyNanos the real wire's one-way delay, once it is known
@@ -18,6 +19,7 @@ import java.util.OptionalLong;
 public record LinkStatus(
         String peer,
         Neighbour.State state,
+        boolean known,
         boolean lost,
         boolean otherFlows,
         OptionalLong latencyNanos,

@@ -1,12 +1,8 @@
 package io.tactus.dataplane.node;
 
-import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.fabric.CrosspointCounts;
 import io.tactus.dataplane.pace.Duty;
-import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketPool;
-import io.tactus.dataplane.stats.DelayHistogram;
-import io.tactus.dataplane.stats.FlowStats;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.stats.PacketObserver;
 import io.tactus.dataplane.vtrs.Neighbour;
@@ -14,7 +10,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntFunction;
 import java.util.function.Supplier;
-import java.util.stream.Stream;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** One router. Confined to one thread, which feeds it packets and runs it as a {@link Duty}. */
@@ -25,6 +21,7 @@ public final class Node implements Duty {
     private final Ledger ledger;
     private final Queueing queueing;
     private final Entry entry;
+    private final FlowTable flows;
     private final List<Ingress> ports;
     private final List<LinkInput> linkInputs = new ArrayList<>();
     private final List<PortExit> portExits = new ArrayList<>();
@@ -44,7 +41,15 @@ public final class Node implements Duty {
             PacketObserver observer,
             long nowNanos) {
         name = config.name();
-        ledger = newLedger(config, observer);
+        ledger = new Ledger(
+                new PacketPool(0, PACKET_MEMORY_BYTES),
+                (int) config.flows().stream()
+                        .filter(flow -> flow.egress() < config.ports().size())
+                        .count(),
+                observer);
+        if (!config.ports().isEmpty()) {
+            ledger.timeBestEffort();
+        }
         List<Exit> exits = new ArrayList<>();
         for (int i = 0; i < config.egresses().size(); i++) {
             if (i < config.ports().size()) {
@@ -55,42 +60,30 @@ public final class Node implements Duty {
                 exits.add(linkExits.getLast());
             }
         }
+        FlowAqm aqm = new FlowAqm(ledger);
         queueing = config.fabric() == null
-                ? new OutputQueueing(config, exits, ledger, nowNanos)
-                : new FabricQueueing(
-                        config.fabric(), config.quantumNanos(), new FlowAqm(config, ledger), exits, ledger, nowNanos);
-        Egresses egresses = new Egresses(config, queueing);
+                ? new OutputQueueing(config, aqm, exits, ledger, nowNanos)
+                : new FabricQueueing(config.fabric(), config.quantumNanos(), aqm, exits, ledger, nowNanos);
+        Egresses egresses = new Egresses(config, queueing, ledger);
         entry = new Entry(config, egresses, ledger);
-        ports = Ingress.allOf(config, entry, ledger, nowNanos);
+        ports = IntStream.range(0, config.ports().size())
+                .mapToObj(port -> new Ingress(port, config.ports().get(port), entry, ledger, nowNanos))
+                .toList();
+        flows = new FlowTable(egresses, queueing, aqm, entry, ports, ledger);
+        config.flows().forEach(flow -> flows.install(flow, nowNanos));
         for (LinkExit exit : linkExits) {
             linkInputs.add(
                     new LinkInput(ports.size() + linkInputs.size(), config, exit.neighbour(), ports, egresses, ledger));
         }
     }
 
-    private static Ledger newLedger(NodeConfig config, PacketObserver observer) {
-        int ports = config.ports().size();
-        int ending = (int)
-                config.flows().stream().filter(flow -> flow.egress() < ports).count();
-        List<FlowStats> flows = config.flows().stream()
-                .map(flow -> new FlowStats(
-                        flow.id(), flow.promiseNanos(), flow.egress() < ports ? new DelayHistogram(ending) : null))
-                .toList();
-        FlowStats bestEffort =
-                new FlowStats(Packet.NO_FLOW, FlowStats.NO_PROMISE, ports > 0 ? new DelayHistogram(1) : null);
-        int longestPath = Stream.concat(
-                        config.ports().stream()
-                                .flatMap(port -> port.routes().stream())
-                                .map(NodeConfig.Route::path),
-                        config.flows().stream()
-                                .map(flow -> flow.start() == null
-                                        ? List.of()
-                                        : flow.start().path()))
-                .mapToInt(List::size)
-                .max()
-                .orElse(0);
-        int headroomBytes = longestPath > 1 ? VtrsHeader.bytesFor(longestPath - 1) : 0;
-        return new Ledger(new PacketPool(headroomBytes, PACKET_MEMORY_BYTES), flows, bestEffort, observer);
+    public FlowTable flows() {
+        return flows;
+    }
+
+    /** Runs this on the node's thread whenever a link comes up or goes down. It must not block. */
+    public void onLinkChange(Runnable listener) {
+        linkExits.forEach(exit -> exit.onChange(listener));
     }
 
     public String name() {

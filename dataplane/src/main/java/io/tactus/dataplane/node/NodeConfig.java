@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * @param flowsHash a hash of the flows, which they should
  * @param ports the ways in; port i leaves by egress i
  * @param egresses those of the ports, then those of the links
- * @param flows the flows that start here, end here, or cross a stateful egress here
+ * @param flows the flows that start here, end here, or cross a stateful egress here, when the node starts
  * @param fabric if present, it takes the place of the egresses' own schedulers and buffers
  */
 public record NodeConfig(
@@ -58,10 +58,11 @@ public record NodeConfig(
      *
      * @param name the port, or the node at the link's far end
      * @param discipline its scheduler
-     * @param setup what that is built from
-     * @param bufferBytes the most that may wait in each slot
+     * @param setup what that is built from, with only the slots that are no one flow's
+     * @param bufferBytes the most that may wait in each of those
+     * @param mostBins as many as its bins may become
      * @param maxPacketBytes Lmax
-     * @param stampAdvanceNanos Ψ + π, with the allowance for a live hop
+     * @param stampAdvanceNanos π; and unless it is stateful, Ψ with the allowance for a live hop
      * @param emulatedDelayNanos how long a link holds each packet
      */
     public record Egress(
@@ -69,6 +70,7 @@ public record NodeConfig(
             Discipline discipline,
             SchedulerSetup setup,
             List<Long> bufferBytes,
+            int mostBins,
             int maxPacketBytes,
             long stampAdvanceNanos,
             long emulatedDelayNanos) {}
@@ -77,21 +79,25 @@ public record NodeConfig(
      * A flow, as this node sees it.
      *
      * @param id its number in the whole network
+     * @param account what it is counted under, which it shares with the flows that it replaces
+     * @param input the port or link that it comes by
      * @param egress the egress that it takes here
-     * @param slot its slot there, if that egress is stateful
      * @param rateBps r
      * @param maxPacketBytes its largest packet, without the overhead
-     * @param stampSpanNanos what a stateful egress adds to its stamps beyond what it adds to all: L/r, and in a fabric its own part of Ψ
+     * @param bufferBytes the most that may wait for a stateful egress, and to be shaped
+     * @param stampSpanNanos what a stateful egress adds to its stamps: L/r + Ψ, with the allowance for a live hop
      * @param promiseNanos the delay past which a packet is late
      * @param codel whether CoDel watches its queues
      * @param start present where the flow enters the network
      */
     public record Flow(
             int id,
+            int account,
+            int input,
             int egress,
-            int slot,
             long rateBps,
             int maxPacketBytes,
+            long bufferBytes,
             long stampSpanNanos,
             long promiseNanos,
             boolean codel,
@@ -107,7 +113,8 @@ public record NodeConfig(
      * @param burstBytes σ
      * @param statelessHops h; a flow with none is not shaped
      * @param excess what happens to a shaped flow's packets over its rate and burst
-     * @param shaperBytes the most that may wait to be shaped
+     * @param rank of the flows that match a packet, the lowest takes it
+     * @param open whether it takes packets
      */
     public record Start(
             int port,
@@ -117,5 +124,6 @@ public record NodeConfig(
             long burstBytes,
             int statelessHops,
             Excess excess,
-            long shaperBytes) {}
+            long rank,
+            boolean open) {}
 }

@@ -5,18 +5,35 @@ import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.stats.Ledger;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.Collectors;
 
 /** A scheduler and a token clock at each exit. */
 final class OutputQueueing implements Queueing {
     private final Egress[] egresses;
 
-    OutputQueueing(NodeConfig config, List<Exit> exits, Ledger ledger, long nowNanos) {
-        FlowAqm aqm = new FlowAqm(config, ledger);
+    OutputQueueing(NodeConfig config, FlowAqm aqm, List<Exit> exits, Ledger ledger, long nowNanos) {
+        Map<Integer, List<NodeConfig.Flow>> flows =
+                config.flows().stream().collect(Collectors.groupingBy(NodeConfig.Flow::egress));
         egresses = new Egress[exits.size()];
         Arrays.setAll(
                 egresses,
-                i -> new Egress(
-                        i, config.egresses().get(i), config.quantumNanos(), aqm, exits.get(i), ledger, nowNanos));
+                i -> new Egress(i, config, flows.getOrDefault(i, List.of()), aqm, exits.get(i), ledger, nowNanos));
+    }
+
+    @Override
+    public int add(NodeConfig.Flow flow, long nowNanos) {
+        return egresses[flow.egress()].add(flow);
+    }
+
+    @Override
+    public void resize(NodeConfig.Flow flow, int slot) {
+        egresses[flow.egress()].resize(flow, slot);
+    }
+
+    @Override
+    public void remove(NodeConfig.Flow flow, int slot, long nowNanos) {
+        egresses[flow.egress()].remove(flow, slot);
     }
 
     @Override

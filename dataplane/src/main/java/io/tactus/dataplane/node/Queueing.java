@@ -10,6 +10,15 @@ interface Queueing extends Duty {
     /** Takes a packet. A reserved one has its slot. */
     void offer(int egress, Packet packet, long nowNanos);
 
+    /** Makes a place for a flow, and returns its slot. */
+    int add(NodeConfig.Flow flow, long nowNanos);
+
+    /** Takes a flow's new buffer. */
+    void resize(NodeConfig.Flow flow, int slot);
+
+    /** Frees the slot of a flow that has no packet here. */
+    void remove(NodeConfig.Flow flow, int slot, long nowNanos);
+
     /** Empty without a fabric. */
     List<CrosspointCounts> crosspoints(long nowNanos);
 

@@ -19,6 +19,18 @@ public final class Agenda {
         }
     }
 
+    /** This one, or a larger copy, that has a time for this number. */
+    public Agenda covering(int number) {
+        if (number < leaves) {
+            return this;
+        }
+        Agenda grown = new Agenda(number + 1);
+        for (int i = 0; i < leaves; i++) {
+            grown.set(i, timeNanos(i));
+        }
+        return grown;
+    }
+
     /** The number with the earliest time, if that is not {@link Duty#IDLE}. */
     public int first() {
         return (int) entries[3];

@@ -1,11 +1,13 @@
 package io.tactus.dataplane.pace;
 
+import io.tactus.dataplane.packet.Growth;
+
 /**
  * A time that moves on by L/r for each packet. It carries the fraction of a nanosecond, so rounding never builds up.
  * It may wrap around: compare readings by their difference.
  */
 public final class RateClock {
-    private final long rateBps;
+    private long rateBps;
     private long nanos;
 
     /** In units of 1/r nanoseconds. */
@@ -13,6 +15,28 @@ public final class RateClock {
 
     public RateClock(long rateBps) {
         this.rateBps = rateBps;
+    }
+
+    /** Goes on at another rate, from the same reading. */
+    public void setRate(long newRateBps) {
+        rateBps = newRateBps;
+        fraction = 0;
+    }
+
+    /** Goes on at another rate. What it has yet to serve after this time is served at that rate too. */
+    public void setRate(long newRateBps, long timeNanos) {
+        if (nanos - timeNanos > 0) {
+            nanos = timeNanos
+                    + (long) Math.min((double) (nanos - timeNanos) * rateBps / newRateBps, (double) Rates.CEILING);
+        }
+        setRate(newRateBps);
+    }
+
+    /** Clocks that include one at this index, with this rate. */
+    public static RateClock[] withRate(RateClock[] clocks, int index, long rateBps) {
+        RateClock[] covering = Growth.cover(clocks, index, () -> new RateClock(1));
+        covering[index].setRate(rateBps);
+        return covering;
     }
 
     /** The reading, rounded down. */

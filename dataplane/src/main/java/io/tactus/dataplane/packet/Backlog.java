@@ -7,12 +7,24 @@ public final class Backlog {
 
     private static final int LEAST_PACKET_LIMIT = 4096;
 
+    private long limitBytes;
     private long roomBytes;
     private long roomPackets;
 
     public Backlog(long limitBytes) {
-        roomBytes = limitBytes;
-        roomPackets = Math.max(LEAST_PACKET_LIMIT, limitBytes / BYTES_PER_PACKET);
+        roomPackets = packetsFor(0);
+        resize(limitBytes);
+    }
+
+    /** What waits stays, even if it is over the new limit. */
+    public void resize(long newLimitBytes) {
+        roomBytes += newLimitBytes - limitBytes;
+        roomPackets += packetsFor(newLimitBytes) - packetsFor(limitBytes);
+        limitBytes = newLimitBytes;
+    }
+
+    private static long packetsFor(long limitBytes) {
+        return Math.max(LEAST_PACKET_LIMIT, limitBytes / BYTES_PER_PACKET);
     }
 
     public boolean hasRoomFor(Packet packet) {

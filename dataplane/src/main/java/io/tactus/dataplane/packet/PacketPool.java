@@ -13,7 +13,7 @@ public final class PacketPool {
     private static final int SLAB_SHIFT = 17;
 
     private final @Nullable Packet[] free = new Packet[SLAB_SHIFT + 1];
-    private final int headroomBytes;
+    private int headroomBytes;
     private final long limitBytes;
     private long slabBytes;
     private int inUse;
@@ -22,6 +22,11 @@ public final class PacketPool {
     public PacketPool(int headroomBytes, long limitBytes) {
         this.headroomBytes = headroomBytes;
         this.limitBytes = limitBytes;
+    }
+
+    /** Gives packets from now on at least this much room for a header. */
+    public void widenHeadroom(int bytes) {
+        headroomBytes = Math.max(headroomBytes, bytes);
     }
 
     /** A packet with a payload of this length and stale content, or null if the limit is reached. */

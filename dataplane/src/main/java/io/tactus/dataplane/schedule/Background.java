@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
  * Serves best effort that has no rate of its own, whenever the scheduler inside has nothing. A reserved packet can
  * find one such packet in service, which every error term allows for.
  */
-final class Background implements Scheduler {
+public final class Background implements Adjustable {
     private final PacketQueue bestEffort = new PacketQueue();
     private final Scheduler reserved;
     private final int bestEffortSlot;
@@ -17,6 +17,23 @@ final class Background implements Scheduler {
     Background(Scheduler reserved, int bestEffortSlot) {
         this.reserved = reserved;
         this.bestEffortSlot = bestEffortSlot;
+    }
+
+    /** The same scheduler with another rate for best effort, which may be zero. It must hold no best effort just now. */
+    public static Adjustable withRate(Adjustable scheduler, int bestEffortSlot, long rateBps) {
+        Adjustable inner = scheduler instanceof Background background ? (Adjustable) background.reserved : scheduler;
+        inner.setRate(bestEffortSlot, Math.max(1, rateBps));
+        return rateBps == 0 ? new Background(inner, bestEffortSlot) : inner;
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        ((Adjustable) reserved).setRate(slot, rateBps);
+    }
+
+    @Override
+    public void extendBins(int bins) {
+        ((Adjustable) reserved).extendBins(bins);
     }
 
     @Override

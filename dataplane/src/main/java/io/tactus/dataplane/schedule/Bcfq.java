@@ -3,6 +3,7 @@ package io.tactus.dataplane.schedule;
 import static java.util.Objects.requireNonNull;
 
 import io.tactus.dataplane.pace.VirtualTime;
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.packet.Verdict;
@@ -22,9 +23,9 @@ import org.jspecify.annotations.Nullable;
  * While the active set is constant, the schedule is that of WF²Q (Theorem 6.3). No packet has been seen to leave more
  * than (ΣLmax + Lmax)/C after its guaranteed-rate deadline, but that is not proved. O(log N).
  */
-final class Bcfq implements Scheduler {
-    private final PacketQueue[] queues;
-    private final long[] ratesBps;
+final class Bcfq implements Adjustable {
+    private PacketQueue[] queues;
+    private long[] ratesBps;
 
     /** S is h, and F is h + L/r. */
     private final HeadTags tags;
@@ -33,9 +34,9 @@ final class Bcfq implements Scheduler {
     private final VirtualTime systemService = new VirtualTime();
 
     /** The busy period that each flow's h belongs to. An h from an earlier one counts as zero. */
-    private final long[] epochs;
+    private long[] epochs;
 
-    private final int[] newlyActive;
+    private int[] newlyActive;
     private int newlyActiveCount;
     private long epoch;
 
@@ -55,6 +56,19 @@ final class Bcfq implements Scheduler {
 
     static long errorTermNanos(LinkLoad load) {
         return load.sumMaxPacketNanos() + load.maxPacketNanos();
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        if (slot == inService) {
+            endService();
+        }
+        queues = Growth.cover(queues, slot, PacketQueue::new);
+        ratesBps = Growth.cover(ratesBps, slot);
+        epochs = Growth.cover(epochs, slot);
+        newlyActive = Growth.cover(newlyActive, slot);
+        ratesBps[slot] = rateBps;
+        tags.setRate(slot, rateBps);
     }
 
     @Override

@@ -47,6 +47,18 @@ final class BinRing {
         wordsInUse = new long[Math.ceilDiv(pagesInUse.length, Long.SIZE)];
     }
 
+    /** This ring, or a larger one that has taken its packets, with at least this many bins. */
+    BinRing covering(int bins) {
+        if (bins <= mask + 1) {
+            return this;
+        }
+        BinRing grown = new BinRing(bins);
+        while (!isEmpty()) {
+            grown.add(first(), removeFirst());
+        }
+        return grown;
+    }
+
     boolean isEmpty() {
         return first == NONE;
     }

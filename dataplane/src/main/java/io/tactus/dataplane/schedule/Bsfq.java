@@ -18,17 +18,17 @@ import org.jspecify.annotations.Nullable;
  * A packet leaves within Δ + ΣLmax/C of its guaranteed-rate deadline (Theorem 1). The paper does not say what τ does
  * when the link goes idle; the theorem fails if it stands still. O(1).
  */
-final class Bsfq implements Scheduler {
-    private final BinRing bins;
+final class Bsfq implements Adjustable {
+    private BinRing bins;
 
     /** The last v of each flow. */
-    private final RateClock[] lastStamps;
+    private RateClock[] lastStamps;
 
     /** Δ. */
     private final long binNanos;
 
     /** NΔ. */
-    private final long horizonNanos;
+    private long horizonNanos;
 
     /** τ. */
     private long clockNanos;
@@ -44,6 +44,18 @@ final class Bsfq implements Scheduler {
 
     static long errorTermNanos(LinkLoad load) {
         return load.binNanos() + load.sumMaxPacketNanos();
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        lastStamps = RateClock.withRate(lastStamps, slot, rateBps);
+        lastStamps[slot].set(clockNanos);
+    }
+
+    @Override
+    public void extendBins(int count) {
+        bins = bins.covering(count);
+        horizonNanos = Math.max(horizonNanos, Math.multiplyExact(binNanos, count));
     }
 
     @Override

@@ -13,8 +13,8 @@ import org.jspecify.annotations.Nullable;
 /** The schedulers that an egress can have, and what admission needs to know about each before one is built. */
 @SuppressWarnings("ImmutableEnumChecker") // Pure functions, and a set from Set.of.
 public enum Discipline {
-    BSFQ("bsfq", Kind.STATEFUL, Bsfq::new, Bsfq::errorTermNanos, Trait.BINS),
-    BCFQ("bcfq", Kind.STATEFUL, Bcfq::new, Bcfq::errorTermNanos, Trait.UNPROVED),
+    BSFQ("bsfq", Kind.STATEFUL, Bsfq::new, Bsfq::errorTermNanos, Trait.BINS, Trait.SUM),
+    BCFQ("bcfq", Kind.STATEFUL, Bcfq::new, Bcfq::errorTermNanos, Trait.UNPROVED, Trait.SUM),
     VISTA("vista", Kind.STATEFUL, Vista::new, LinkLoad::maxPacketNanos, Trait.SELECTOR),
     VISTA_LITERAL("vista-literal", Kind.STATEFUL, VistaLiteral::new, null, Trait.IDLES),
     BCSQ("bcsq", Kind.STATELESS, Bcsq::new, Bcsq::errorTermNanos, Trait.BINS),
@@ -22,7 +22,7 @@ public enum Discipline {
     FIFO("fifo", Kind.SHARED, _ -> new Fifo(), null),
     DRR("drr", Kind.STATEFUL, Drr::new, null, Trait.QUANTUM),
     VC("vc", Kind.STATEFUL, VirtualClock::new, LinkLoad::maxPacketNanos),
-    SCFQ("scfq", Kind.STATEFUL, Scfq::new, LinkLoad::sumMaxPacketNanos),
+    SCFQ("scfq", Kind.STATEFUL, Scfq::new, LinkLoad::sumMaxPacketNanos, Trait.SUM),
     WFQ("wfq", Kind.STATEFUL, Wfq::new, LinkLoad::maxPacketNanos),
     WF2Q("wf2q", Kind.STATEFUL, Wf2q::new, LinkLoad::maxPacketNanos),
     WF2Q_PLUS("wf2q+", Kind.STATEFUL, Vista::new, LinkLoad::maxPacketNanos),
@@ -44,6 +44,8 @@ public enum Discipline {
     public enum Trait {
         /** It takes a bin width and a number of bins. */
         BINS,
+        /** Its error term holds ΣLmax. */
+        SUM,
         /** It takes a quantum. */
         QUANTUM,
         /** It can choose with the Earliest Packet Selector. */

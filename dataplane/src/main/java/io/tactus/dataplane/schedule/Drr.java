@@ -2,6 +2,7 @@ package io.tactus.dataplane.schedule;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.packet.Verdict;
@@ -20,15 +21,16 @@ import org.jspecify.annotations.Nullable;
  * The slowest reserved flow has the quantum that is set, and the others theirs in proportion to their rates. No bound is
  * given. O(1) when every quantum holds a packet; otherwise O(N), since rounds in which nothing fits are skipped at once.
  */
-final class Drr implements Scheduler {
-    private final PacketQueue[] queues;
+final class Drr implements Adjustable {
+    private PacketQueue[] queues;
     private final IntArrayQueue waiting;
 
     /** What a byte costs. Quanta and deficits are in these units, which keeps their proportions exact. */
     private final long unitsPerByte;
 
-    private final long[] quanta;
-    private final long[] deficits;
+    private long[] quanta;
+    private long[] deficits;
+    private final int quantumBytes;
     private int current = Selector.NONE;
 
     Drr(SchedulerSetup setup) {
@@ -39,7 +41,17 @@ final class Drr implements Scheduler {
         quanta = Arrays.stream(ratesBps)
                 .map(rateBps -> rateBps * setup.quantumBytes())
                 .toArray();
+        quantumBytes = setup.quantumBytes();
         deficits = new long[setup.slots()];
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        queues = Growth.cover(queues, slot, PacketQueue::new);
+        quanta = Growth.cover(quanta, slot);
+        deficits = Growth.cover(deficits, slot);
+        quanta[slot] = rateBps * quantumBytes;
+        deficits[slot] = 0;
     }
 
     @Override

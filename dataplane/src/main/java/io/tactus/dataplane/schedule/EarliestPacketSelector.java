@@ -1,5 +1,8 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.packet.Growth;
+import java.util.Arrays;
+
 /**
  * The Earliest Packet Selector of the VISTA paper's section IV, bit-sliced: a word holds one bit of 64 flows' tags.
  *
@@ -14,8 +17,8 @@ final class EarliestPacketSelector implements Selector {
     private final long[][] starts;
 
     private final long[][] finishes;
-    private final long[] backlogged;
-    private final long[] matchLines;
+    private long[] backlogged;
+    private long[] matchLines;
     private int size;
 
     EarliestPacketSelector(int slots) {
@@ -24,6 +27,15 @@ final class EarliestPacketSelector implements Selector {
         finishes = new long[BITS][words];
         backlogged = new long[words];
         matchLines = new long[words];
+    }
+
+    @Override
+    public void cover(int slot) {
+        int word = slot / Long.SIZE;
+        Arrays.setAll(starts, bit -> Growth.cover(starts[bit], word));
+        Arrays.setAll(finishes, bit -> Growth.cover(finishes[bit], word));
+        backlogged = Growth.cover(backlogged, word);
+        matchLines = Growth.cover(matchLines, word);
     }
 
     @Override

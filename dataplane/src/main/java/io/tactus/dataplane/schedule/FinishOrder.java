@@ -1,17 +1,23 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import org.jspecify.annotations.Nullable;
 
 /** A queue for each flow, served by the least finish tag among their head packets. Ties go to the lower slot. */
 final class FinishOrder {
-    private final PacketQueue[] queues;
+    private PacketQueue[] queues;
     private final SlotHeap heads;
 
     FinishOrder(int slots) {
         queues = PacketQueue.array(slots);
         heads = new SlotHeap(slots);
+    }
+
+    void cover(int slot) {
+        queues = Growth.cover(queues, slot, PacketQueue::new);
+        heads.cover(slot);
     }
 
     void add(Packet packet) {

@@ -2,6 +2,7 @@ package io.tactus.dataplane.schedule;
 
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.pace.VirtualTime;
+import io.tactus.dataplane.packet.Growth;
 import java.util.List;
 
 /**
@@ -19,9 +20,9 @@ import java.util.List;
 public final class FluidGps {
     private final VirtualTime time = new VirtualTime();
     private final long capacityBps;
-    private final long[] ratesBps;
-    private final VirtualTime[] finishes;
-    private final boolean[] backlogged;
+    private long[] ratesBps;
+    private VirtualTime[] finishes;
+    private boolean[] backlogged;
 
     /** The backlogged flows, each by its last F or an earlier one. */
     private final SlotHeap ends;
@@ -35,6 +36,20 @@ public final class FluidGps {
         finishes = ratesBps.stream().map(_ -> new VirtualTime()).toArray(VirtualTime[]::new);
         backlogged = new boolean[finishes.length];
         ends = new SlotHeap(finishes.length);
+    }
+
+    /** Gives a slot to a new flow. What the fluid link still held of the former one is gone. */
+    void setRate(int slot, long rateBps) {
+        ratesBps = Growth.cover(ratesBps, slot);
+        finishes = Growth.cover(finishes, slot, VirtualTime::new);
+        backlogged = Growth.cover(backlogged, slot);
+        ends.cover(slot);
+        if (backlogged[slot]) {
+            backlogged[slot] = false;
+            backloggedBps -= ratesBps[slot];
+            ends.remove(slot);
+        }
+        ratesBps[slot] = rateBps;
     }
 
     /** Lets a packet in, and returns its S. */

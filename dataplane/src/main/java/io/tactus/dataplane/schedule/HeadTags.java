@@ -2,6 +2,7 @@ package io.tactus.dataplane.schedule;
 
 import io.tactus.dataplane.pace.RateClock;
 import io.tactus.dataplane.pace.VirtualTime;
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 
 /** A start tag S and a finish tag F for each flow's head packet, and the choice among them. VISTA and BCFQ share it. */
@@ -9,16 +10,25 @@ final class HeadTags {
     private final Selector selector;
 
     /** F of each flow. It outlasts the flow's backlog. */
-    private final RateClock[] finishes;
+    private RateClock[] finishes;
 
-    private final long[] startsNanos;
-    private final double[] startFractions;
+    private long[] startsNanos;
+    private double[] startFractions;
 
     HeadTags(SchedulerSetup setup) {
         finishes = setup.clocks();
         startsNanos = new long[finishes.length];
         startFractions = new double[finishes.length];
         selector = setup.bitSliced() ? new EarliestPacketSelector(finishes.length) : new HeapSelector(finishes.length);
+    }
+
+    /** With S = F, the next {@link #catchUp} takes any lead of the slot's former flow away. */
+    void setRate(int slot, long rateBps) {
+        finishes = RateClock.withRate(finishes, slot, rateBps);
+        startsNanos = Growth.cover(startsNanos, slot);
+        startFractions = Growth.cover(startFractions, slot);
+        startsNanos[slot] = finishes[slot].nanos();
+        selector.cover(slot);
     }
 
     /** F = max(F, V), for a flow that has been idle. Its last packet was eligible, so F leads V by that one at most. */

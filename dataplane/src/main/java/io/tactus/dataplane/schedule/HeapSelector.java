@@ -1,8 +1,10 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.packet.Growth;
+
 /** A selector of two heaps, for a virtual time that never runs backwards. O(log N). */
 final class HeapSelector implements Selector {
-    private final long[] finishesNanos;
+    private long[] finishesNanos;
 
     /** The slots that were not eligible at the last choice, by start tag. */
     private final SlotHeap waiting;
@@ -39,5 +41,12 @@ final class HeapSelector implements Selector {
             eligible.add(slot, finishesNanos[slot]);
         }
         return eligible.remove();
+    }
+
+    @Override
+    public void cover(int slot) {
+        finishesNanos = Growth.cover(finishesNanos, slot);
+        waiting.cover(slot);
+        eligible.cover(slot);
     }
 }

@@ -2,6 +2,7 @@ package io.tactus.dataplane.schedule;
 
 import io.tactus.dataplane.pace.RateClock;
 import io.tactus.dataplane.pace.VirtualTime;
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.packet.Verdict;
@@ -18,16 +19,23 @@ import org.jspecify.annotations.Nullable;
  * A flow's last F is ahead of V only while it has a packet waiting, so only head packets need a tag. A packet leaves
  * within ΣLmax/C of its guaranteed-rate deadline. O(log N).
  */
-final class Scfq implements Scheduler {
+final class Scfq implements Adjustable {
     private final VirtualTime time = new VirtualTime();
-    private final PacketQueue[] queues;
-    private final RateClock[] finishes;
+    private PacketQueue[] queues;
+    private RateClock[] finishes;
     private final SlotHeap heads;
 
     Scfq(SchedulerSetup setup) {
         queues = PacketQueue.array(setup.slots());
         finishes = setup.clocks();
         heads = new SlotHeap(setup.slots());
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        queues = Growth.cover(queues, slot, PacketQueue::new);
+        finishes = RateClock.withRate(finishes, slot, rateBps);
+        heads.cover(slot);
     }
 
     @Override

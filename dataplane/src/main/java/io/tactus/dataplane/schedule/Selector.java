@@ -14,4 +14,7 @@ interface Selector {
 
     /** Takes out the eligible slot with the least finish tag. There must be one. */
     int remove(long virtualNanos);
+
+    /** Makes room for this slot. */
+    void cover(int slot);
 }

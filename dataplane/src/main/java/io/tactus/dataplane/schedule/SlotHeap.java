@@ -1,14 +1,22 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.packet.Growth;
+
 /** A binary min-heap of small numbers, keyed by times that may wrap around. Equal keys give the lower number first. */
 public final class SlotHeap {
-    private final long[] keys;
-    private final int[] slots;
+    private long[] keys;
+    private int[] slots;
     private int size;
 
     public SlotHeap(int capacity) {
         keys = new long[capacity];
         slots = new int[capacity];
+    }
+
+    /** Makes room for all numbers up to this one. */
+    public void cover(int slot) {
+        keys = Growth.cover(keys, slot);
+        slots = Growth.cover(slots, slot);
     }
 
     public boolean isEmpty() {
@@ -26,12 +34,26 @@ public final class SlotHeap {
     }
 
     public void add(int slot, long key) {
-        int at = size++;
+        raise(size++, slot, key);
+    }
+
+    private void raise(int from, int slot, long key) {
+        int at = from;
         while (at > 0 && precedes(key, slot, (at - 1) >>> 1)) {
             at = fill(at, (at - 1) >>> 1);
         }
         keys[at] = key;
         slots[at] = slot;
+    }
+
+    /** Takes out a number that it holds. O(N). */
+    public void remove(int slot) {
+        int at = 0;
+        while (slots[at] != slot) {
+            at++;
+        }
+        raise(at, slot, keys[0] - 1);
+        remove();
     }
 
     /** Takes the number with the least key from a heap that is not empty. */

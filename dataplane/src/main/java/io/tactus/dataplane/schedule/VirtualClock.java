@@ -2,6 +2,7 @@ package io.tactus.dataplane.schedule;
 
 import io.tactus.dataplane.pace.RateClock;
 import io.tactus.dataplane.pace.Rates;
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 import org.jspecify.annotations.Nullable;
@@ -17,15 +18,23 @@ import org.jspecify.annotations.Nullable;
  * F is the guaranteed-rate deadline, and a packet leaves within Lmax/C of it. It is not fair: a flow that has used spare
  * capacity pays for it later. O(log N).
  */
-final class VirtualClock implements Scheduler {
+final class VirtualClock implements Adjustable {
     private final FinishOrder order;
-    private final RateClock[] finishes;
-    private final boolean[] started;
+    private RateClock[] finishes;
+    private boolean[] started;
 
     VirtualClock(SchedulerSetup setup) {
         order = new FinishOrder(setup.slots());
         finishes = setup.clocks();
         started = new boolean[setup.slots()];
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        order.cover(slot);
+        finishes = RateClock.withRate(finishes, slot, rateBps);
+        started = Growth.cover(started, slot);
+        started[slot] = false;
     }
 
     @Override

@@ -1,6 +1,7 @@
 package io.tactus.dataplane.schedule;
 
 import io.tactus.dataplane.pace.VirtualTime;
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.packet.Verdict;
@@ -18,9 +19,9 @@ import org.jspecify.annotations.Nullable;
  *
  * The schedule is that of WF²Q+: a packet leaves within Lmax/C of its guaranteed-rate deadline. O(log N).
  */
-final class Vista implements Scheduler {
+final class Vista implements Adjustable {
     private final VirtualTime time = new VirtualTime();
-    private final PacketQueue[] queues;
+    private PacketQueue[] queues;
     private final HeadTags tags;
     private long lastNanos;
     private int inService = Selector.NONE;
@@ -28,6 +29,13 @@ final class Vista implements Scheduler {
     Vista(SchedulerSetup setup) {
         queues = PacketQueue.array(setup.slots());
         tags = new HeadTags(setup);
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        queues = Growth.cover(queues, slot, PacketQueue::new);
+        tags.setRate(slot, rateBps);
+        inService = inService == slot ? Selector.NONE : inService;
     }
 
     @Override

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  *
  * It can idle with a backlog and can starve a flow, so it promises nothing. O(N).
  */
-final class VistaLiteral implements Scheduler {
+final class VistaLiteral implements Adjustable {
     /** Tags closer than this are equal but for rounding. */
     private static final double TIE_NANOS = 1e-4;
 
@@ -38,6 +38,12 @@ final class VistaLiteral implements Scheduler {
         ratesBps = setup.rates();
         startsNanos = new double[setup.slots()];
         finishesNanos = new double[setup.slots()];
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        // It runs only in the simulator, where no slot is added.
+        ratesBps[slot] = rateBps;
     }
 
     @Override

@@ -2,6 +2,7 @@ package io.tactus.dataplane.schedule;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.packet.Verdict;
@@ -18,15 +19,22 @@ import org.jspecify.annotations.Nullable;
  * A packet leaves within Lmax/C of its guaranteed-rate deadline, and a flow is never a whole packet ahead of the fluid
  * link. The cost is that of {@link FluidGps}.
  */
-final class Wf2q implements Scheduler {
+final class Wf2q implements Adjustable {
     private final FluidGps fluid;
-    private final PacketQueue[] queues;
+    private PacketQueue[] queues;
     private final Selector heads;
 
     Wf2q(SchedulerSetup setup) {
         fluid = new FluidGps(setup.capacityBps(), setup.ratesBps());
         queues = PacketQueue.array(setup.slots());
         heads = new HeapSelector(setup.slots());
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        fluid.setRate(slot, rateBps);
+        queues = Growth.cover(queues, slot, PacketQueue::new);
+        heads.cover(slot);
     }
 
     @Override

@@ -15,13 +15,19 @@ import org.jspecify.annotations.Nullable;
  * A packet leaves within Lmax/C of its end in the fluid link, and so of its guaranteed-rate deadline. A flow can run far
  * ahead of the fluid link, which makes its output bursty. The cost is that of {@link FluidGps}.
  */
-final class Wfq implements Scheduler {
+final class Wfq implements Adjustable {
     private final FluidGps fluid;
     private final FinishOrder order;
 
     Wfq(SchedulerSetup setup) {
         fluid = new FluidGps(setup.capacityBps(), setup.ratesBps());
         order = new FinishOrder(setup.slots());
+    }
+
+    @Override
+    public void setRate(int slot, long rateBps) {
+        fluid.setRate(slot, rateBps);
+        order.cover(slot);
     }
 
     @Override

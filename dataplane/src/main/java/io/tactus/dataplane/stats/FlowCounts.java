@@ -5,7 +5,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One node's counts for one flow, at one moment.
  *
- * @param flow the flow's number, or {@link io.tactus.dataplane.packet.Packet#NO_FLOW} for best effort
+ * @param flow the flow's account, which for a flow of the file is its index there; or {@link io.tactus.dataplane.packet.Packet#NO_FLOW} for best effort
  * @param sent packets that entered the network here
  * @param excess those of them that were over the flow's rate and burst
  * @param oversize packets that matched the flow, but were too large for it and went as best effort
@@ -26,4 +26,10 @@ public record FlowCounts(
         long deliveredBytes,
         long late,
         long maxDelayNanos,
-        @Nullable DelayHistogram delays) {}
+        @Nullable DelayHistogram delays) {
+    /** The same under another number. */
+    public FlowCounts as(int other) {
+        return new FlowCounts(
+                other, sent, excess, oversize, dropped, delivered, deliveredBytes, late, maxDelayNanos, delays);
+    }
+}

@@ -9,8 +9,7 @@ public final class FlowStats {
     public static final long NO_PROMISE = Long.MAX_VALUE;
 
     private final int flow;
-    private final long promiseNanos;
-    private final @Nullable DelayHistogram delays;
+    private @Nullable DelayHistogram delays;
 
     long sent;
     long excess;
@@ -21,14 +20,24 @@ public final class FlowStats {
     private long late;
     private long maxDelayNanos;
 
-    /** Only the node where the flow ends has a histogram. */
-    public FlowStats(int flow, long promiseNanos, @Nullable DelayHistogram delays) {
+    FlowStats(int flow) {
         this.flow = flow;
-        this.promiseNanos = promiseNanos;
-        this.delays = delays;
     }
 
-    void deliver(Packet packet, long delayNanos) {
+    /** Gives it a histogram, as one of this many, and says whether it had none. Only the node where a flow ends needs one. */
+    boolean time(int amongHowMany) {
+        if (delays != null) {
+            return false;
+        }
+        delays = new DelayHistogram(amongHowMany);
+        return true;
+    }
+
+    boolean isTimed() {
+        return delays != null;
+    }
+
+    void deliver(Packet packet, long delayNanos, long promiseNanos) {
         delivered++;
         deliveredBytes += packet.chargedBytes;
         maxDelayNanos = Math.max(maxDelayNanos, delayNanos);

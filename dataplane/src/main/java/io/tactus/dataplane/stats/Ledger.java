@@ -1,10 +1,11 @@
 package io.tactus.dataplane.stats;
 
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
-import java.util.Arrays;
 import java.util.EnumMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -17,8 +18,11 @@ import org.jspecify.annotations.Nullable;
 @SuppressWarnings("EnumOrdinal") // An EnumMap of counters would box them.
 public final class Ledger {
     private final PacketPool pool;
-    private final FlowStats[] flows;
-    private final FlowStats bestEffort;
+    private final Map<Integer, FlowStats> accounts = new LinkedHashMap<>();
+    private final Line bestEffort;
+    private Line[] flows = {};
+    private final int firstEnding;
+    private int ending;
     private final PacketObserver observer;
     private final long[] drops = new long[Verdict.values().length];
     private long in;
@@ -26,12 +30,80 @@ public final class Ledger {
     private long oversize;
     private long lastDeliveryNanos;
 
-    /** The flows are in the order of {@link Packet#localFlow}. */
-    public Ledger(PacketPool pool, List<FlowStats> flows, FlowStats bestEffort, PacketObserver observer) {
+    /** One flow, for as long as it has its {@link Packet#localFlow}. */
+    private static final class Line {
+        final FlowStats stats;
+        long promiseNanos = FlowStats.NO_PROMISE;
+
+        /** Its packets at this node. */
+        long held;
+
+        long balance;
+        boolean used;
+        long lastDepartureNanos;
+
+        Line(FlowStats stats) {
+            this.stats = stats;
+        }
+    }
+
+    /** For a node where this many flows end at the start. */
+    public Ledger(PacketPool pool, int endingFlows, PacketObserver observer) {
         this.observer = observer;
         this.pool = pool;
-        this.flows = flows.toArray(FlowStats[]::new);
-        this.bestEffort = bestEffort;
+        firstEnding = endingFlows;
+        bestEffort = new Line(new FlowStats(Packet.NO_FLOW));
+    }
+
+    /** Gives best effort a histogram. A node with no port needs none. */
+    public void timeBestEffort() {
+        bestEffort.stats.time(1);
+    }
+
+    /** Starts to count a flow under an account, which may have counts already. */
+    public void open(int localFlow, int account, boolean endsHere) {
+        Line line = new Line(accounts.computeIfAbsent(account, FlowStats::new));
+        if (endsHere && line.stats.time(Math.max(firstEnding, ending + 1))) {
+            ending++;
+        }
+        flows = Growth.cover(flows, localFlow, () -> bestEffort);
+        flows[localFlow] = line;
+    }
+
+    public void promise(int localFlow, long promiseNanos) {
+        flows[localFlow].promiseNanos = promiseNanos;
+    }
+
+    /**
+     * Whether a flow has no packet here, and has had none for as long as its promise. A packet can leave long before its
+     * virtual finish time, and until that time the others' bounds rest on nobody else having its rate.
+     */
+    public boolean isQuiet(int localFlow, long nowNanos) {
+        Line line = flows[localFlow];
+        return line.held == 0
+                && (!line.used
+                        || line.promiseNanos == FlowStats.NO_PROMISE
+                        || nowNanos - line.lastDepartureNanos >= line.promiseNanos);
+    }
+
+    /** Ends a flow that is quiet. Its account stays. */
+    public void close(int localFlow) {
+        flows[localFlow] = bestEffort;
+    }
+
+    /** Drops an account's counts. */
+    public void forget(int account) {
+        FlowStats stats = accounts.remove(account);
+        ending -= stats != null && stats.isTimed() ? 1 : 0;
+    }
+
+    /** A flow's packets that have entered the network here, less those that have been delivered or dropped here. */
+    public long balance(int localFlow) {
+        return flows[localFlow].balance;
+    }
+
+    public void widenHeadroom(int bytes) {
+        pool.widenHeadroom(bytes);
     }
 
     /** A packet to hold something that has arrived, or null, and a counted drop, if there is no memory for it. */
@@ -60,32 +132,45 @@ public final class Ledger {
 
     /** Counts a packet into its flow at the first port. */
     public void entered(Packet packet) {
-        packet.sequence = (int) statsOf(packet).sent++;
+        Line line = lineOf(packet);
+        line.held++;
+        line.balance++;
+        packet.sequence = (int) line.stats.sent++;
         observer.entered(packet);
+    }
+
+    /** Notes that a packet from a link has been found to be of one of this node's flows. */
+    public void arrived(Packet packet) {
+        flows[packet.localFlow].held++;
     }
 
     /** Notes that a packet is over its flow's rate and burst. */
     public void excess(int localFlow) {
-        flows[localFlow].excess++;
+        flows[localFlow].stats.excess++;
     }
 
     /** Notes that a packet was too large for the flow that it matched. */
     public void oversize(int localFlow) {
-        flows[localFlow].oversize++;
+        flows[localFlow].stats.oversize++;
         oversize++;
     }
 
     /** Ends a packet that has left over a link. */
     public void forwarded(Packet packet) {
         out++;
-        pool.release(packet);
+        Line line = lineOf(packet);
+        line.used = true;
+        line.lastDepartureNanos = packet.departureNanos;
+        release(packet);
     }
 
     /** Ends a packet that has left its last port. */
     public void delivered(Packet packet, long nowNanos) {
         // A packet handed on early still has its time on the wire to serve.
         long leftNanos = packet.departureNanos - nowNanos > 0 ? packet.departureNanos : nowNanos;
-        statsOf(packet).deliver(packet, leftNanos - packet.entryNanos);
+        Line line = lineOf(packet);
+        line.balance--;
+        line.stats.deliver(packet, leftNanos - packet.entryNanos, line.promiseNanos);
         lastDeliveryNanos = leftNanos;
         observer.delivered(packet);
         forwarded(packet);
@@ -94,7 +179,8 @@ public final class Ledger {
     /** Ends a packet that goes no further. */
     public void drop(Packet packet, Verdict reason) {
         if (packet.localFlow != Packet.NO_FLOW || packet.flow == Packet.NO_FLOW) {
-            statsOf(packet).dropped++;
+            lineOf(packet).balance--;
+            lineOf(packet).stats.dropped++;
         }
         observer.dropped(packet, reason);
         reject(packet, reason);
@@ -103,6 +189,11 @@ public final class Ledger {
     /** Ends a packet that never became part of a flow, or of best effort. */
     public void reject(Packet packet, Verdict reason) {
         drops[reason.ordinal()]++;
+        release(packet);
+    }
+
+    private void release(Packet packet) {
+        lineOf(packet).held--;
         pool.release(packet);
     }
 
@@ -130,14 +221,14 @@ public final class Ledger {
         return new PacketCounts(in, out, pool.inUse(), byReason, oversize);
     }
 
-    /** The counts of each flow that this node keeps state for, then those of best effort. */
+    /** The counts of each account, then those of best effort. */
     public List<FlowCounts> flowCounts() {
-        return Stream.concat(Arrays.stream(flows), Stream.of(bestEffort))
+        return Stream.concat(accounts.values().stream(), Stream.of(bestEffort.stats))
                 .map(FlowStats::counts)
                 .toList();
     }
 
-    private FlowStats statsOf(Packet packet) {
+    private Line lineOf(Packet packet) {
         return packet.localFlow == Packet.NO_FLOW ? bestEffort : flows[packet.localFlow];
     }
 }

@@ -12,7 +12,9 @@ import java.util.OptionalLong;
  */
 public final class Neighbour {
     public static final long INTERVAL_NANOS = 200_000_000;
-    public static final long DEAD_NANOS = 4 * INTERVAL_NANOS;
+
+    /** Three hellos missed, and a little: this leaves a broker time to move flows within a second. */
+    public static final long DEAD_NANOS = 3 * INTERVAL_NANOS + 50_000_000;
 
     /** The interval until the window is full, so that a new link has a good offset soon. */
     private static final long EAGER_INTERVAL_NANOS = 5_000_000;
@@ -66,6 +68,13 @@ public final class Neighbour {
     /** How long until a hello should be sent. */
     public long waitNanos(long nowNanos) {
         return incarnation == SILENT ? Duty.IDLE : nextHelloNanos - nowNanos;
+    }
+
+    /** How long until silence would mean that the link is down, if it is not already. */
+    public long lifeNanos(long nowNanos) {
+        return incarnation == SILENT || state(nowNanos) == State.DOWN
+                ? Duty.IDLE
+                : heardNanos + DEAD_NANOS + 1 - nowNanos;
     }
 
     /** Writes the hello to send now. */

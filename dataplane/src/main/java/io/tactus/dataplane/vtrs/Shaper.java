@@ -1,18 +1,20 @@
 package io.tactus.dataplane.vtrs;
 
 import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
 import io.tactus.dataplane.schedule.SlotHeap;
 
 /** Holds stamped packets at the edge until their ω. One heap serves all of a node's flows. */
 public final class Shaper {
-    private final PacketQueue[] queues;
-    private final SlotHeap due;
+    private final SlotHeap due = new SlotHeap(0);
+    private PacketQueue[] queues = {};
 
-    public Shaper(int localFlows) {
-        queues = PacketQueue.array(localFlows);
-        due = new SlotHeap(localFlows);
+    /** Makes room for a flow. */
+    public void cover(int localFlow) {
+        queues = Growth.cover(queues, localFlow, PacketQueue::new);
+        due.cover(localFlow);
     }
 
     public void add(Packet packet) {

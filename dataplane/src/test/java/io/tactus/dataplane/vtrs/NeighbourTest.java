@@ -48,8 +48,8 @@ class NeighbourTest {
     void isUpWhileHellosCome() {
         assertThat(here.state(0)).isEqualTo(Neighbour.State.DOWN);
         exchange(new Neighbour(1, 0, 22, 0), 0, 0, 1);
-        assertThat(here.state(800 * MILLI)).isEqualTo(Neighbour.State.UP);
-        assertThat(here.state(820 * MILLI)).isEqualTo(Neighbour.State.DOWN);
+        assertThat(here.state(650 * MILLI)).isEqualTo(Neighbour.State.UP);
+        assertThat(here.state(670 * MILLI)).isEqualTo(Neighbour.State.DOWN);
     }
 
     @Test

@@ -17,6 +17,7 @@ import java.util.OptionalInt;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** Reads {@code flows}. */
 final class FlowReader {
@@ -25,13 +26,13 @@ final class FlowReader {
     private static final Map<String, Boolean> CODEL = new TreeMap<>(Map.of("codel", true, "none", false));
 
     private final Names names;
-    private final PortReader ports;
+    private final Predicate<PortRef> isSound;
     private final Topology topology;
     private final int overheadBytes;
 
-    FlowReader(Names names, PortReader ports, Topology topology, int overheadBytes) {
+    FlowReader(Names names, Predicate<PortRef> isSound, Topology topology, int overheadBytes) {
         this.names = names;
-        this.ports = ports;
+        this.isSound = isSound;
         this.topology = topology;
         this.overheadBytes = overheadBytes;
     }
@@ -64,7 +65,7 @@ final class FlowReader {
         boolean codel = section.get("aqm").flatMap(aqm -> aqm.choice(CODEL)).orElse(false);
         Optional<Section> rule = section.get("match").map(Field::section);
         Match match = rule.map(MatchReader::read).orElse(Match.ANY);
-        return ports.ends(section, topology).map(ends -> {
+        return PortReader.ends(section, names, isSound, topology).map(ends -> {
             PortRef from = ends.getFirst();
             PortRef to = ends.getLast();
             rule.ifPresent(keys -> MatchReader.checkAgainst(topology.port(from).attachment(), match, keys));
@@ -95,7 +96,9 @@ final class FlowReader {
                     packetBytes,
                     buffer,
                     excess,
-                    codel);
+                    codel,
+                    section.has("path"),
+                    field.value().json());
         });
     }
 

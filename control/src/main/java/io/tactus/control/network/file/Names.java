@@ -1,17 +1,37 @@
 package io.tactus.control.network.file;
 
 import io.tactus.control.network.PortRef;
+import io.tactus.control.network.Topology;
 import java.util.LinkedHashMap;
 import java.util.Map;
 
 /** The names of a file's nodes and ports, which are known before anything that refers to them is read. */
 final class Names {
-    private final Map<String, Integer> nodes = new LinkedHashMap<>();
-    private final Map<String, PortRef> ports = new LinkedHashMap<>();
+    private final Map<String, Integer> nodes;
+    private final Map<String, PortRef> ports;
     private final Problems problems;
 
+    private Names(Map<String, Integer> nodes, Map<String, PortRef> ports, Problems problems) {
+        this.nodes = nodes;
+        this.ports = ports;
+        this.problems = problems;
+    }
+
+    static Names of(Topology topology) {
+        Names names = new Names(new LinkedHashMap<>(), new LinkedHashMap<>(), new Problems(""));
+        topology.nodes().forEach(node -> names.nodes.put(node.name(), names.nodes.size()));
+        topology.hops().stream()
+                .filter(hop -> hop.link() == null)
+                .forEachOrdered(hop -> names.ports.put(hop.name(), new PortRef(hop.node(), hop.egress())));
+        return names;
+    }
+
+    Names reportingTo(Problems other) {
+        return new Names(nodes, ports, other);
+    }
+
     Names(Section nodeSection) {
-        problems = nodeSection.self().problems();
+        this(new LinkedHashMap<>(), new LinkedHashMap<>(), nodeSection.self().problems());
         nodeSection.members().forEach((node, member) -> {
             int index = nodes.size();
             nodes.put(node, index);

@@ -80,8 +80,8 @@ public final class NetworkFile {
     private static Network network(String file, Section root, Problems problems) {
         root.allow("version", "name", "control", "overhead", "nodes", "links", "flows", "traffic");
         String networkName = root.get("name", text -> text).orElse(null);
-        root.get("control", text -> HostPort.parse(text, true))
-                .ifPresent(_ -> root.at("control").warn("has no effect: this version has no broker or dashboard"));
+        HostPort control =
+                root.get("control", text -> HostPort.parse(text, true)).orElse(null);
         int overheadBytes =
                 root.get("overhead", text -> Scalars.size(text, 0, 1024)).orElse(0);
 
@@ -96,7 +96,7 @@ public final class NetworkFile {
         ports.check(topology, problems.errorCount() == errorsBeforeLinks);
         FabricRules.check(topology, problems);
 
-        FlowReader flowReader = new FlowReader(names, ports, topology, overheadBytes);
+        FlowReader flowReader = new FlowReader(names, ports::isSound, topology, overheadBytes);
         List<FlowSpec> flows = new ArrayList<>();
         Map<String, Integer> flowIndices = new LinkedHashMap<>();
         root.get("flows")
@@ -109,7 +109,7 @@ public final class NetworkFile {
         List<SourceSpec> traffic =
                 readAll(root, "traffic", new TrafficReader(ports, topology, flows, flowIndices, traces)::read);
         warnOfHiddenFlows(flows, traffic, problems);
-        return new Network(file, networkName, overheadBytes, topology, flows, traffic, problems.warnings());
+        return new Network(file, networkName, control, overheadBytes, topology, flows, traffic, problems.warnings());
     }
 
     private static <T> List<T> readAll(Section root, String key, Function<Field, Optional<T>> reader) {

@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
@@ -170,9 +171,17 @@ final class PortReader {
 
     /** Reads {@code from} and {@code to}, which must be ports that a packet can pass between. */
     Optional<List<PortRef>> ends(Section section, Topology topology) {
+        return ends(section, names, this::isSound, topology);
+    }
+
+    boolean isSound(PortRef port) {
+        return soundPorts.containsKey(port);
+    }
+
+    static Optional<List<PortRef>> ends(Section section, Names names, Predicate<PortRef> isSound, Topology topology) {
         PortRef from = section.require("from", names::port).orElse(null);
         PortRef to = section.require("to", names::port).orElse(null);
-        if (from == null || to == null || !soundPorts.containsKey(from) || !soundPorts.containsKey(to)) {
+        if (from == null || to == null || !isSound.test(from) || !isSound.test(to)) {
             return Optional.empty();
         }
         PortSpec.Attachment last = topology.port(to).attachment();

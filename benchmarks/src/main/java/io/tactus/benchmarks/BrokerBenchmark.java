@@ -1,0 +1,136 @@
+package io.tactus.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.control.admission.Admission;
+import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.Timing;
+import io.tactus.control.broker.Agent;
+import io.tactus.control.broker.Broker;
+import io.tactus.control.broker.Store;
+import io.tactus.control.network.file.NetworkFile;
+import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.stats.PacketObserver;
+import io.tactus.dataplane.vtrs.Neighbour;
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Random;
+import java.util.function.Function;
+import java.util.stream.IntStream;
+
+/** What many flows cost the broker, and a stateless core: a grid of 100 nodes, whose 36 outer ones are edges. */
+final class BrokerBenchmark {
+    private static final int SIDE = 10;
+    private static final int MANY = 100_000;
+    private static final int ADMISSIONS = 3000;
+    private static final String CORE = "n44";
+    private static final List<Integer> EDGES = IntStream.range(0, SIDE * SIDE)
+            .filter(node -> node < SIDE || node >= SIDE * (SIDE - 1) || node % SIDE == 0 || node % SIDE == SIDE - 1)
+            .boxed()
+            .toList();
+
+    private BrokerBenchmark() {}
+
+    static List<Outcome> run() throws IOException, InterruptedException {
+        List<Outcome> outcomes = new ArrayList<>();
+        for (String scheduler : List.of("vista", "bsfq")) {
+            admissionMicros(scheduler, 1000);
+            double few = admissionMicros(scheduler, 1000);
+            double many = admissionMicros(scheduler, MANY);
+            System.out.printf(
+                    Locale.ROOT,
+                    "an admission with %s edges: %.0f us beside 1,000 flows, %.0f us beside 100,000%n",
+                    scheduler,
+                    few,
+                    many);
+            outcomes.add(new Figure("with " + scheduler + ", the second over the first", many / few, "x", false, 3));
+        }
+        long few = coreHeapBytes(10);
+        long many = coreHeapBytes(MANY);
+        System.out.printf(
+                Locale.ROOT, "a core's live heap: %d kB with 10 flows, %d kB with 100,000%n", few >> 10, many >> 10);
+        outcomes.add(new Figure("the second over the first", (double) many / few, "x", false, 1.02));
+        return outcomes;
+    }
+
+    private static String network(String scheduler, int flows) {
+        StringBuilder text = new StringBuilder("version: 1\ncontrol: 127.0.0.1:0\nnodes:\n");
+        StringBuilder links = new StringBuilder("links:\n");
+        for (int node = 0; node < SIDE * SIDE; node++) {
+            text.append("  n" + node + ":"
+                    + (EDGES.contains(node)
+                            ? " {scheduler: " + scheduler + ", ports: {p: {type: tun, rate: 100gbit}}}\n"
+                            : "\n"));
+            for (int peer : List.of(node % SIDE < SIDE - 1 ? node + 1 : SIDE * SIDE, node + SIDE)) {
+                links.append(
+                        peer < SIDE * SIDE ? "  - {between: [n" + node + ", n" + peer + "], rate: 100gbit}\n" : "");
+            }
+        }
+        text.append(links).append("flows:\n");
+        Random random = new Random(1);
+        IntStream.range(0, flows).forEach(i -> text.append("  f" + i + ": " + keys(i, random) + "\n"));
+        return text.toString();
+    }
+
+    /** Its deadline leaves room for later flows, which under BSFQ lengthen its bound. */
+    private static String keys(int number, Random random) {
+        int from = random.nextInt(EDGES.size());
+        int to = (from + random.nextInt(1, EDGES.size())) % EDGES.size();
+        return "{from: n%d.p, to: n%d.p, rate: 1mbit, deadline: 200ms, max-packet: 200, match: {src: 10.%d.%d.%d}}"
+                .formatted(EDGES.get(from), EDGES.get(to), number >> 16, number >> 8 & 0xff, number & 0xff);
+    }
+
+    /** The mean time to read, decide, install on real nodes and acknowledge a flow. No disk and no socket is in it. */
+    private static double admissionMicros(String scheduler, int flows) throws IOException {
+        Plan plan = Admission.plan(NetworkFile.parse("grid.yaml", network(scheduler, flows)), Timing.LIVE);
+        try (Broker broker = new Broker(plan, Store.inMemory())) {
+            new NodeConfigs(plan.network()).of(plan, EDGES).forEach((index, config) -> {
+                Node node = new Node(config, _ -> _ -> {}, Neighbour::onSharedClock, PacketObserver.NONE, 0);
+                broker.adopt(new Agent(
+                                plan,
+                                index,
+                                new Agent.Access() {
+                                    @Override
+                                    public <T> T call(Function<Node, T> task) {
+                                        return task.apply(node);
+                                    }
+                                },
+                                () -> 0))
+                        .join();
+            });
+            System.gc();
+            Random random = new Random(2);
+            long nanos = 0;
+            for (int i = 0; i < ADMISSIONS; i++) {
+                String keys = keys(MANY + i, random);
+                long startNanos = System.nanoTime();
+                Broker.Decision decision = requireNonNull(broker.put("new", keys, false, _ -> true));
+                nanos += System.nanoTime() - startNanos;
+                if (decision.flow().fault() != null) {
+                    throw new IOException("refused: " + decision.flow().fault());
+                }
+                broker.remove("new", false);
+            }
+            return nanos / 1e3 / ADMISSIONS;
+        }
+    }
+
+    private static long coreHeapBytes(int flows) throws IOException, InterruptedException {
+        Path file = Files.writeString(Benchmarks.file("target/grid.yaml"), network("vista", flows));
+        try (Child broker = Host.HERE.tactus("broker", file, "--state", Benchmarks.file("target/no-state"))) {
+            broker.awaitText("^ready");
+            try (Child core = Host.HERE.tactus("run", file, "--node", CORE)) {
+                core.awaitText("in touch with the broker");
+                Thread.sleep(2000);
+                return HeapMeter.liveBytes(core);
+            }
+        }
+    }
+}

@@ -1,0 +1,78 @@
+package io.tactus.benchmarks;
+
+import io.tactus.control.api.ApiClient;
+import io.tactus.control.network.HostPort;
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import io.tactus.testbed.RunningLab;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.Pattern;
+import java.util.stream.IntStream;
+import tools.jackson.databind.JsonNode;
+
+/** How long a reserved flow is without its path when a lab's wire is cut. */
+final class FailoverBenchmark {
+    private static final int CUTS = 5;
+
+    private FailoverBenchmark() {}
+
+    static List<Outcome> run() throws IOException, InterruptedException {
+        String network = Files.readString(Host.root().resolve("examples/two-paths.yaml"))
+                + "  ping: {from: west.lan, to: east.lan, match: {protocol: icmp}, deadline: 20ms, max-packet: 256b}\n";
+        Path file = Files.writeString(Benchmarks.file("target/two-paths.yaml"), network);
+        try (RunningLab lab = new RunningLab(file, "--state", Benchmarks.file("target/no-state"))) {
+            JsonNode status = lab.status();
+            Host west = RunningLab.inside(status.at("/nodes/0"));
+            Host north = RunningLab.inside(status.at("/nodes/1"));
+            ApiClient api = new ApiClient(
+                    HostPort.parse(status.required("control").asString().replaceAll("^http://|/$", ""), false),
+                    null,
+                    null);
+            double worstMillis = 0;
+            double worstGapMillis = 0;
+            for (int cut = 0; cut < CUTS; cut++) {
+                try (Child ping = west.start("ping", "-D", "-i", 0.005, "-w", 4, "10.2.0.1")) {
+                    Thread.sleep(1000 + 45L * cut);
+                    long startNanos = System.nanoTime();
+                    north.run("ip", "link", "set", "link1", "down");
+                    await(api, "moved");
+                    worstMillis = Math.max(worstMillis, (System.nanoTime() - startNanos) / 1e6);
+                    ping.await();
+                    worstGapMillis = Math.max(worstGapMillis, longestGapMillis(ping.out()));
+                }
+                north.run("ip", "link", "set", "link1", "up");
+                await(api, "active");
+            }
+            return List.of(
+                    new Figure("from a cut until the flow has moved, worst of " + CUTS, worstMillis, "ms", false, 1000),
+                    new Figure("the longest silence of its pings", worstGapMillis, "ms", false, 1000));
+        }
+    }
+
+    private static void await(ApiClient api, String state) throws IOException, InterruptedException {
+        for (int tries = 0;
+                !api.get("/v1/flows/ping").required("state").asString().equals(state);
+                tries++) {
+            if (tries > 1000) {
+                throw new IOException("the flow is never " + state);
+            }
+            Thread.sleep(10);
+        }
+    }
+
+    private static double longestGapMillis(String replies) {
+        double[] seconds = Pattern.compile("\\[([\\d.]+)] 64 bytes")
+                .matcher(replies)
+                .results()
+                .mapToDouble(time -> Double.parseDouble(time.group(1)))
+                .toArray();
+        return 1000
+                * IntStream.range(1, seconds.length)
+                        .mapToDouble(i -> seconds[i] - seconds[i - 1])
+                        .max()
+                        .orElseThrow();
+    }
+}

@@ -1,0 +1,64 @@
+package io.tactus.control.access;
+
+import io.netty.handler.ssl.SslContext;
+import io.netty.handler.ssl.SslContextBuilder;
+import io.tactus.control.network.file.BadFileException;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.GeneralSecurityException;
+import java.security.KeyStore;
+import java.security.cert.Certificate;
+import java.security.cert.CertificateFactory;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.TrustManagerFactory;
+import org.jspecify.annotations.Nullable;
+
+/** TLS for the control address, from PEM files. */
+public final class Tls {
+    private Tls() {}
+
+    public static SslContext server(Path certificates, Path key) {
+        try (InputStream chain = open(certificates);
+                InputStream secret = open(key)) {
+            return SslContextBuilder.forServer(chain, secret).build();
+        } catch (IOException | IllegalArgumentException e) {
+            throw new BadFileException(certificates + " and " + key
+                    + ": are not a PEM certificate and its unencrypted PKCS #8 key: " + e.getMessage());
+        }
+    }
+
+    /** Trusts only the certificates in a file, or with null those that the JDK does. */
+    public static SSLContext client(@Nullable Path authorities) {
+        try {
+            if (authorities == null) {
+                return SSLContext.getDefault();
+            }
+            KeyStore trusted = KeyStore.getInstance(KeyStore.getDefaultType());
+            trusted.load(null, null);
+            try (InputStream in = open(authorities)) {
+                for (Certificate certificate :
+                        CertificateFactory.getInstance("X.509").generateCertificates(in)) {
+                    trusted.setCertificateEntry(Integer.toString(trusted.size()), certificate);
+                }
+            }
+            TrustManagerFactory trust = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            trust.init(trusted);
+            SSLContext context = SSLContext.getInstance("TLS");
+            context.init(null, trust.getTrustManagers(), null);
+            return context;
+        } catch (IOException | GeneralSecurityException e) {
+            throw new BadFileException(authorities + ": is not a PEM certificate: " + e.getMessage());
+        }
+    }
+
+    private static InputStream open(Path file) {
+        try {
+            return new ByteArrayInputStream(Files.readAllBytes(file));
+        } catch (IOException e) {
+            throw BadFileException.of(file, e);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+package io.tactus.control.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.security.MessageDigest;
+import java.security.SecureRandom;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The secret that changes need: {@code TACTUS_TOKEN}, or else what is in a file that only its owner can read. */
+public final class Token {
+    private static final Set<PosixFilePermission> OWNERS = PosixFilePermissions.fromString("rwx------");
+
+    private final String secret;
+    private final String source;
+
+    private Token(String secret, String source) throws IOException {
+        this.secret = secret;
+        this.source = source;
+        if (!secret.matches("[!-~]{1,1024}")) {
+            throw new IOException("the token in " + source + " must be 1 to 1024 ASCII characters, with no space");
+        }
+    }
+
+    public static Token of(String secret) throws IOException {
+        return new Token(secret, "TACTUS_TOKEN");
+    }
+
+    /** This user's token, if there is one. */
+    public static Optional<Token> find() throws IOException {
+        String given = System.getenv().getOrDefault("TACTUS_TOKEN", "");
+        if (!given.isEmpty()) {
+            return Optional.of(of(given));
+        }
+        for (Path file : files()) {
+            if (Files.exists(file)) {
+                return Optional.of(read(file));
+            }
+        }
+        return Optional.empty();
+    }
+
+    /** This user's token. If there is none, it makes one in the first place that it can. */
+    public static Token findOrMake() throws IOException {
+        Optional<Token> found = find();
+        if (found.isPresent()) {
+            return found.get();
+        }
+        for (Path file : files()) {
+            try {
+                // A temporary file is its owner's alone, and a link is made whole or not at all.
+                Path draft = Files.createTempFile(
+                        Files.createDirectories(
+                                requireNonNull(file.toAbsolutePath().getParent())),
+                        "token",
+                        "");
+                try {
+                    Files.createLink(file, Files.writeString(draft, random() + "\n"));
+                } finally {
+                    Files.delete(draft);
+                }
+            } catch (IOException _) {
+                // The folder cannot be written, or another process has just made the file.
+            }
+            if (Files.exists(file)) {
+                return read(file);
+            }
+        }
+        return new Token(random(), "no file, since none could be written; set TACTUS_TOKEN");
+    }
+
+    public static String random() {
+        byte[] bytes = new byte[24];
+        new SecureRandom().nextBytes(bytes);
+        return HexFormat.of().formatHex(bytes);
+    }
+
+    /** A user with no home has the file in the temporary folder. */
+    private static List<Path> files() {
+        String named = System.getenv().getOrDefault("TACTUS_TOKEN_FILE", "");
+        Path usual = named.isEmpty() ? UserFolders.state().resolve("token") : Path.of(named);
+        try {
+            return !named.isEmpty() || Files.exists(usual)
+                    ? List.of(usual)
+                    : List.of(usual, UserFolders.running().resolve("token"));
+        } catch (IOException _) {
+            return List.of(usual);
+        }
+    }
+
+    private static Token read(Path file) throws IOException {
+        if (file.getFileSystem().supportedFileAttributeViews().contains("posix")
+                && !OWNERS.containsAll(Files.getPosixFilePermissions(file))) {
+            throw new IOException("others can read the token in " + file + "; `chmod 600` it");
+        } else if (!Files.isReadable(file)) {
+            throw new IOException("cannot read the token in " + file + ": permission denied");
+        }
+        return new Token(new String(Files.readAllBytes(file), UTF_8).strip(), file.toString());
+    }
+
+    /** Where it came from, for a message. */
+    public String source() {
+        return source;
+    }
+
+    /** The value of an {@code Authorization} header. */
+    public String header() {
+        return "Bearer " + secret;
+    }
+
+    /** Takes the same time whatever the token is, and however much of it was right. */
+    public boolean accepts(@Nullable String header) {
+        return header != null
+                && header.regionMatches(true, 0, "Bearer ", 0, 7)
+                && MessageDigest.isEqual(header.substring(7).strip().getBytes(UTF_8), secret.getBytes(UTF_8));
+    }
+}

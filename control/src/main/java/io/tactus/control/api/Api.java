@@ -1,0 +1,142 @@
+package io.tactus.control.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tactus.control.broker.Broker;
+import io.tactus.control.broker.UnavailableException;
+import io.tactus.control.http.Request;
+import io.tactus.control.http.Response;
+import io.tactus.control.http.Route;
+import io.tactus.control.network.Topology;
+import io.tactus.control.network.file.BadFileException;
+import io.tactus.control.report.Json;
+import java.io.IOException;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import tools.jackson.core.JacksonException;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The broker's routes. {@code openapi.json} describes them. */
+public final class Api {
+    private final Broker broker;
+    private final Topology topology;
+
+    private Api(Broker broker) {
+        this.broker = broker;
+        topology = broker.network().topology();
+    }
+
+    public static List<Route> routes(Broker broker) {
+        Api api = new Api(broker);
+        return List.of(
+                Route.of(
+                        "GET",
+                        "/healthz",
+                        Route.Needs.NOTHING,
+                        _ -> Response.json(
+                                200,
+                                Json.object()
+                                        .put("status", "ok")
+                                        .put("fingerprint", broker.network().fingerprint()))),
+                Route.resource("/v1/openapi.json", "/io/tactus/control/api/openapi.json", "application/json"),
+                Route.of(
+                        "GET",
+                        "/v1/network",
+                        Route.Needs.READER,
+                        _ -> Response.json(200, ApiJson.of(broker.network(), broker.health()))),
+                Route.of(
+                        "GET",
+                        "/v1/flows",
+                        Route.Needs.READER,
+                        _ -> Response.json(200, ApiJson.of(api.topology, broker.view()))),
+                Route.of("GET", "/v1/flows/{name}", Route.Needs.READER, api::get),
+                Route.of("PUT", "/v1/flows/{name}", Route.Needs.TOKEN, changing(api::put)),
+                Route.of("DELETE", "/v1/flows/{name}", Route.Needs.TOKEN, changing(api::delete)),
+                new Route("GET", NodeMessages.PATH, Route.Needs.TOKEN, (Route.Upgrade)
+                        socket -> NodeSocket.take(socket, broker)));
+    }
+
+    private Response get(Request request) {
+        String name = request.path().getLast();
+        return broker.flow(name)
+                .map(flow -> ApiJson.of(topology, flow))
+                .or(() -> broker.orphan(name).map(ApiJson::of))
+                .map(json -> Response.json(200, json)
+                        .with("ETag", tag(json.get("keys").toString())))
+                .orElseGet(() -> unknown(name));
+    }
+
+    private Response put(Request request) throws IOException {
+        JsonNode keys = Json.read(request.body());
+        if (!keys.isObject()) {
+            return Response.error(400, "the body must be a JSON object with the flow's keys");
+        }
+        String name = request.path().getLast();
+        String ifMatch = request.header("If-Match");
+        boolean onlyNew = "*".equals(request.header("If-None-Match"));
+        Broker.Decision decision = broker.put(
+                name,
+                keys.toString(),
+                isDryRun(request),
+                present -> present.isEmpty()
+                        ? ifMatch == null
+                        : !onlyNew
+                                && (ifMatch == null
+                                        || ifMatch.equals("*")
+                                        || ifMatch.equals(
+                                                tag(Json.read(present.get()).toString()))));
+        if (decision == null) {
+            return Response.error(
+                    412,
+                    onlyNew
+                            ? "there is a flow named " + name + " already"
+                            : "the flow " + name + " has changed since it was read");
+        }
+        ObjectNode json = ApiJson.of(topology, decision.flow());
+        decision.warnings().forEach(json.putArray("warnings")::add);
+        if (!decision.flow().plan().admitted()) {
+            return Response.json(
+                    409,
+                    json.put("state", "refused").put("error", decision.flow().fault()));
+        }
+        return Response.json(decision.created() && !isDryRun(request) ? 201 : 200, json);
+    }
+
+    private Response delete(Request request) throws IOException {
+        String name = request.path().getLast();
+        return broker.remove(name, isDryRun(request)) ? Response.empty() : unknown(name);
+    }
+
+    /** A misspelt parameter must not turn a trial into a change. */
+    private static Route.Handler changing(Route.Handler handler) {
+        return request -> {
+            if (!Set.of("dry_run").containsAll(request.query().keySet())
+                    || !Set.of("true", "false").containsAll(request.query().values())) {
+                return Response.error(400, "the only parameter is dry_run, which is true or false");
+            }
+            try {
+                return handler.handle(request);
+            } catch (JacksonException e) {
+                return Response.error(400, "the body is not JSON: " + e.getOriginalMessage());
+            } catch (BadFileException e) {
+                return Response.error(400, String.valueOf(e.getMessage()));
+            } catch (UnavailableException e) {
+                return Response.error(503, e.getMessage() + "; nothing has changed");
+            }
+        };
+    }
+
+    private static boolean isDryRun(Request request) {
+        return "true".equals(request.query().get("dry_run"));
+    }
+
+    private static String tag(String keys) {
+        return "\"" + UUID.nameUUIDFromBytes(keys.getBytes(UTF_8)) + "\"";
+    }
+
+    private static Response unknown(String name) {
+        return Response.error(404, "there is no flow named " + name);
+    }
+}

@@ -1,0 +1,128 @@
+package io.tactus.control.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tactus.control.access.Token;
+import io.tactus.control.network.HostPort;
+import io.tactus.control.report.Json;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.OutputStream;
+import java.net.HttpURLConnection;
+import java.net.Proxy;
+import java.net.URI;
+import java.net.URLEncoder;
+import java.util.Map;
+import javax.net.ssl.HttpsURLConnection;
+import javax.net.ssl.SSLContext;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JacksonException;
+import tools.jackson.databind.JsonNode;
+
+/** Calls a broker's routes, for the command line. */
+public final class ApiClient {
+    private static final int CONNECT_MILLIS = 5000;
+    private static final int ANSWER_MILLIS = 60_000;
+
+    /** An answer. Its body is an empty object if it had none. */
+    public record Answer(
+            int status, JsonNode body, @Nullable String tag) {
+        public boolean isSuccess() {
+            return status / 100 == 2;
+        }
+
+        public String error() {
+            return body.path("error").asString("the broker answered " + status);
+        }
+    }
+
+    private final String base;
+    private final @Nullable SSLContext tls;
+    private final @Nullable Token token;
+
+    public ApiClient(HostPort address, @Nullable SSLContext tls, @Nullable Token token) {
+        this.tls = tls;
+        this.token = token;
+        base = (tls == null ? "http://" : "https://") + address;
+    }
+
+    public String base() {
+        return base;
+    }
+
+    public static String flowPath(String name) {
+        return "/v1/flows/" + URLEncoder.encode(name, UTF_8).replace("+", "%20").replace(".", "%2E");
+    }
+
+    /** Throws unless it succeeds. */
+    public JsonNode get(String path) throws IOException {
+        Answer answer = call("GET", path, Map.of(), null);
+        if (!answer.isSuccess()) {
+            throw new IOException(answer.error());
+        }
+        return answer.body;
+    }
+
+    /** Throws if there is no answer, or the token is not taken. */
+    public Answer call(String method, String path, Map<String, String> headers, @Nullable JsonNode body)
+            throws IOException {
+        HttpURLConnection connection =
+                (HttpURLConnection) URI.create(base + path).toURL().openConnection(Proxy.NO_PROXY);
+        if (tls != null) {
+            ((HttpsURLConnection) connection).setSSLSocketFactory(tls.getSocketFactory());
+        }
+        connection.setRequestMethod(method);
+        connection.setInstanceFollowRedirects(false);
+        connection.setConnectTimeout(CONNECT_MILLIS);
+        connection.setReadTimeout(ANSWER_MILLIS);
+        // On a connection that it had kept, the JDK would silently send a failed request again.
+        connection.setRequestProperty("Connection", "close");
+        headers.forEach(connection::setRequestProperty);
+        if (token != null) {
+            connection.setRequestProperty("Authorization", token.header());
+        }
+        if (body != null) {
+            connection.setRequestProperty("Content-Type", "application/json");
+            connection.setDoOutput(true);
+        }
+        try {
+            connection.connect();
+        } catch (IOException e) {
+            throw new IOException(
+                    "cannot reach a broker at " + base + ": " + e.getMessage()
+                            + ". --control or --file says where it is",
+                    e);
+        }
+        Answer answer = exchange(connection, body);
+        if (answer.status == 401) {
+            throw new IOException((token == null
+                            ? "the broker needs its token"
+                            : "the broker does not take the token in " + token.source())
+                    + ". Run this as the broker's user, or set TACTUS_TOKEN");
+        }
+        return answer;
+    }
+
+    private Answer exchange(HttpURLConnection connection, @Nullable JsonNode body) throws IOException {
+        try {
+            if (body != null) {
+                try (OutputStream out = connection.getOutputStream()) {
+                    out.write(body.toString().getBytes(UTF_8));
+                }
+            }
+            int status = connection.getResponseCode();
+            try (InputStream in = status < 400 ? connection.getInputStream() : connection.getErrorStream()) {
+                String text = in == null ? "" : new String(in.readAllBytes(), UTF_8);
+                return new Answer(
+                        status, text.isBlank() ? Json.object() : Json.read(text), connection.getHeaderField("ETag"));
+            }
+        } catch (JacksonException e) {
+            throw new IOException("what answers at " + base + " is not a broker", e);
+        } catch (IOException e) {
+            throw new IOException(
+                    "the broker at " + base + " gave no answer: " + e.getMessage()
+                            + (tls == null ? ". If it has TLS, give --tls-ca" : ""),
+                    e);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+package io.tactus.control.api;
+
+import io.tactus.control.broker.Broker;
+import io.tactus.control.broker.Reservation;
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.Topology;
+import io.tactus.control.report.Json;
+import java.util.Locale;
+import java.util.stream.Stream;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The API's bodies. Keys may be added; none is ever renamed or removed. */
+public final class ApiJson {
+    private ApiJson() {}
+
+    static ObjectNode of(Topology topology, Broker.View view) {
+        ObjectNode root = Json.object();
+        ArrayNode flows = root.putArray("flows");
+        view.flows().forEach(flow -> flows.add(of(topology, flow)));
+        view.orphans().forEach(orphan -> flows.add(of(orphan)));
+        return root;
+    }
+
+    static ObjectNode of(Topology topology, Reservation flow) {
+        ObjectNode json = Json.put(Json.object(), topology, flow.plan())
+                .put("reason", flow.fault())
+                .put("state", flow.state().name().toLowerCase(Locale.ROOT))
+                .put("origin", flow.fromFile() ? "file" : "api");
+        return json.set("keys", Json.read(flow.plan().spec().keys()));
+    }
+
+    static ObjectNode of(Broker.Orphan flow) {
+        ObjectNode json = Json.object()
+                .put("name", flow.name())
+                .put("admitted", false)
+                .put("reason", flow.reason())
+                .put("rate_bps", 0);
+        Stream.of("best_deadline_ns", "bound_ns", "allowance_ns", "bound_proved")
+                .forEach(json::putNull);
+        json.putArray("path");
+        return json.put("state", "broken").put("origin", "api").set("keys", Json.read(flow.keys()));
+    }
+
+    public static ObjectNode of(Network network, Broker.Health health) {
+        Topology topology = network.topology();
+        ObjectNode root = Json.object().put("name", network.name());
+        ArrayNode nodes = root.putArray("nodes");
+        for (int node = 0; node < topology.nodes().size(); node++) {
+            ArrayNode ports = nodes.addObject()
+                    .put("name", topology.nodes().get(node).name())
+                    .put("in_touch", health.inTouch().get(node))
+                    .putArray("ports");
+            topology.hops(node).stream()
+                    .filter(hop -> hop.link() == null)
+                    .forEachOrdered(hop -> put(ports.addObject(), hop, health));
+        }
+        ArrayNode links = root.putArray("links");
+        topology.hops().stream()
+                .filter(hop -> hop.link() != null)
+                .forEachOrdered(hop -> put(links.addObject(), hop, health)
+                        .put("from", topology.nodes().get(hop.node()).name())
+                        .put("to", topology.nodes().get(hop.peer()).name())
+                        .put("dead", health.deadLinks().get(topology.linkIndex(hop))));
+        return root;
+    }
+
+    private static ObjectNode put(ObjectNode json, Hop hop, Broker.Health health) {
+        return json.put("name", hop.name())
+                .put("scheduler", hop.scheduler().discipline().label())
+                .put("rate_bps", hop.spec().rateBps())
+                .put("reserved_bps", health.reservedBps().get(hop.id()));
+    }
+}

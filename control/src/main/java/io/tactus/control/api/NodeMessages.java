@@ -1,0 +1,79 @@
+package io.tactus.control.api;
+
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelPipeline;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.handler.codec.http.websocketx.CloseWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.PingWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.TextWebSocketFrame;
+import io.netty.handler.codec.http.websocketx.WebSocketFrame;
+import io.netty.handler.timeout.IdleState;
+import io.netty.handler.timeout.IdleStateEvent;
+import io.netty.handler.timeout.IdleStateHandler;
+import io.tactus.control.broker.Orders;
+import io.tactus.control.report.Json;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** What a node and the broker say on their WebSocket, as JSON. Both must be of one release. */
+final class NodeMessages {
+    static final String PATH = "/v1/nodes";
+
+    /** An end that has said nothing for this long pings, and one that has heard nothing for three times as long hangs up. */
+    private static final int QUIET_SECONDS = 5;
+
+    /** A node's first. */
+    record Hello(String node, int fingerprint, @Nullable String network) {}
+
+    /** From a node. Each message has one of these. Orders are answered in their order. */
+    record Up(
+            @Nullable Hello hello,
+            @Nullable List<Integer> deadLinks,
+            @Nullable List<Long> answer) {}
+
+    /** From the broker, likewise. */
+    record Down(@Nullable Orders orders, @Nullable String refusal) {}
+
+    /** What both ends do with frames. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A write that fails closes the channel.
+    abstract static class End extends SimpleChannelInboundHandler<WebSocketFrame> {
+        abstract void receive(ChannelHandlerContext context, String text);
+
+        static void send(Channel socket, Object message) {
+            socket.writeAndFlush(new TextWebSocketFrame(Json.compact(message)))
+                    .addListener(ChannelFutureListener.CLOSE_ON_FAILURE);
+        }
+
+        void addTo(ChannelPipeline pipeline) {
+            pipeline.addFirst(new IdleStateHandler(3 * QUIET_SECONDS, QUIET_SECONDS, 0))
+                    .addLast(this);
+        }
+
+        @Override
+        protected void channelRead0(ChannelHandlerContext context, WebSocketFrame frame) {
+            if (frame instanceof TextWebSocketFrame text) {
+                receive(context, text.text());
+            } else if (frame instanceof CloseWebSocketFrame) {
+                context.close();
+            }
+        }
+
+        @Override
+        public void userEventTriggered(ChannelHandlerContext context, Object event) {
+            if (event instanceof IdleStateEvent idle && idle.state() == IdleState.READER_IDLE) {
+                context.close();
+            } else if (event instanceof IdleStateEvent) {
+                context.writeAndFlush(new PingWebSocketFrame());
+            }
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            context.close();
+        }
+    }
+
+    private NodeMessages() {}
+}

@@ -1,0 +1,240 @@
+package io.tactus.control.api;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.buffer.UnpooledByteBufAllocator;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.ChannelPipeline;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioDomainSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.HttpClientCodec;
+import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.handler.codec.http.websocketx.WebSocketClientHandshakeException;
+import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolConfig;
+import io.netty.handler.codec.http.websocketx.WebSocketClientProtocolHandler;
+import io.netty.handler.ssl.SslHandler;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import io.tactus.control.access.Token;
+import io.tactus.control.broker.Agent;
+import io.tactus.control.http.HttpServer;
+import io.tactus.control.network.Network;
+import io.tactus.control.report.Json;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.net.InetSocketAddress;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLContext;
+import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLParameters;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Keeps a process's nodes in touch with a broker elsewhere. They forward as they were whenever it is away. */
+@SuppressWarnings("FutureReturnValueIgnored") // Every failure ends in a closed channel, which is called again.
+public final class Uplink implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Uplink.class);
+    private static final long REDIAL_MILLIS = 250;
+
+    /** After this many calls in vain, it calls once a second. */
+    private static final int EAGER_CALLS = 40;
+
+    private final EventLoopGroup events = new MultiThreadIoEventLoopGroup(
+            1, new DefaultThreadFactory("tactus-uplink", true), NioIoHandler.newFactory());
+    private final Map<Integer, Line> lines = new ConcurrentHashMap<>();
+    private final Network network;
+    private final Supplier<SocketAddress> address;
+    private final @Nullable SSLContext tls;
+    private String said = "";
+
+    /** The address is asked for before each call. */
+    public Uplink(Network network, Supplier<SocketAddress> address, @Nullable SSLContext tls) {
+        this.network = network.bare();
+        this.address = address;
+        this.tls = tls;
+    }
+
+    public void add(Agent agent) {
+        Line line = new Line(agent);
+        lines.put(agent.node(), line);
+        events.execute(line::dial);
+    }
+
+    /** Tells the broker, now or when it is back, which of a node's links are dead. */
+    public void report(int node, List<Integer> deadLinks) {
+        Line line = requireNonNull(lines.get(node));
+        events.execute(() -> {
+            line.deadLinks = deadLinks;
+            line.report();
+        });
+    }
+
+    private void say(String news) {
+        if (!news.equals(said)) {
+            said = news;
+            LOG.info(news);
+        }
+    }
+
+    private final class Line {
+        final Agent agent;
+        List<Integer> deadLinks = List.of();
+        int callsInVain;
+
+        @Nullable
+        Channel socket;
+
+        Line(Agent agent) {
+            this.agent = agent;
+        }
+
+        void dial() {
+            SocketAddress to = address.get();
+            Token token;
+            try {
+                token = Token.find().orElse(null);
+            } catch (IOException e) {
+                say("cannot call the broker: " + e.getMessage());
+                token = null;
+            }
+            if (token == null) {
+                redial();
+                return;
+            }
+            String authorization = token.header();
+            new Bootstrap()
+                    .group(events)
+                    .channel(
+                            to instanceof UnixDomainSocketAddress
+                                    ? NioDomainSocketChannel.class
+                                    : NioSocketChannel.class)
+                    .option(ChannelOption.ALLOCATOR, new UnpooledByteBufAllocator(false))
+                    .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, 2000)
+                    .handler(new ChannelInitializer<>() {
+                        @Override
+                        protected void initChannel(Channel channel) {
+                            equip(channel.pipeline(), to, authorization);
+                        }
+                    })
+                    .connect(to)
+                    .addListener((ChannelFutureListener) call -> {
+                        if (call.isSuccess()) {
+                            call.channel().closeFuture().addListener(_ -> redial());
+                        } else {
+                            redial();
+                        }
+                    });
+        }
+
+        void redial() {
+            if (socket != null && !events.isShuttingDown()) {
+                say("the broker is away; flows stay as they are");
+            }
+            socket = null;
+            if (!events.isShuttingDown()) {
+                events.schedule(this::dial, callsInVain++ < EAGER_CALLS ? REDIAL_MILLIS : 1000, TimeUnit.MILLISECONDS);
+            }
+        }
+
+        void equip(ChannelPipeline pipeline, SocketAddress to, String authorization) {
+            if (tls != null && to instanceof InetSocketAddress host) {
+                SSLEngine engine = tls.createSSLEngine(host.getHostString(), host.getPort());
+                engine.setUseClientMode(true);
+                SSLParameters parameters = engine.getSSLParameters();
+                parameters.setEndpointIdentificationAlgorithm("HTTPS");
+                engine.setSSLParameters(parameters);
+                pipeline.addLast(new SslHandler(engine));
+            }
+            pipeline.addLast(
+                    new HttpClientCodec(),
+                    new HttpObjectAggregator(HttpServer.MOST_BODY_BYTES),
+                    new WebSocketClientProtocolHandler(WebSocketClientProtocolConfig.newBuilder()
+                            .webSocketUri("ws://localhost" + NodeMessages.PATH)
+                            .generateOriginHeader(false)
+                            .customHeaders(new DefaultHttpHeaders().set("Authorization", authorization))
+                            .maxFramePayloadLength(HttpServer.MOST_MESSAGE_BYTES)
+                            .build()));
+            new Socket(this).addTo(pipeline);
+        }
+
+        void report() {
+            if (socket != null) {
+                NodeMessages.End.send(socket, new NodeMessages.Up(null, deadLinks, null));
+            }
+        }
+    }
+
+    private final class Socket extends NodeMessages.End {
+        private final Line line;
+
+        Socket(Line line) {
+            this.line = line;
+        }
+
+        @Override
+        public void userEventTriggered(ChannelHandlerContext context, Object event) {
+            if (event == WebSocketClientProtocolHandler.ClientHandshakeStateEvent.HANDSHAKE_COMPLETE) {
+                String name = network.topology().nodes().get(line.agent.node()).name();
+                send(
+                        context.channel(),
+                        new NodeMessages.Up(
+                                new NodeMessages.Hello(name, network.fingerprint(), network.name()), null, null));
+            }
+            super.userEventTriggered(context, event);
+        }
+
+        @Override
+        void receive(ChannelHandlerContext context, String text) {
+            NodeMessages.Down message = Json.read(text, NodeMessages.Down.class);
+            if (message.orders() == null) {
+                say("the broker at the control address is not this network's: " + message.refusal());
+                return;
+            }
+            try {
+                send(context.channel(), new NodeMessages.Up(null, null, line.agent.obey(message.orders())));
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+            if (line.socket == null) {
+                line.socket = context.channel();
+                line.callsInVain = 0;
+                line.report();
+                say("in touch with the broker");
+            }
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            if (cause instanceof WebSocketClientHandshakeException refusal
+                    && refusal.response() != null
+                    && refusal.response().status().code() == 401) {
+                say("the broker refuses this node's token; give both the same TACTUS_TOKEN");
+            } else if (line.socket == null) {
+                say("cannot talk to the broker: "
+                        + requireNonNullElse(cause.getCause(), cause).getMessage());
+            }
+            context.close();
+        }
+    }
+
+    @Override
+    public void close() {
+        events.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(1, TimeUnit.SECONDS);
+    }
+}

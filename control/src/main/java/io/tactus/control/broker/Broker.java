@@ -1,0 +1,360 @@
+package io.tactus.control.broker;
+
+import io.tactus.control.admission.Admission;
+import io.tactus.control.admission.Book;
+import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.Timing;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.file.BadFileException;
+import io.tactus.control.network.file.FlowParser;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Admits, changes and removes a running network's flows, one request at a time. Any thread may call it. */
+public final class Broker implements AutoCloseable {
+    private static final Logger LOG = LoggerFactory.getLogger(Broker.class);
+
+    /** Flows that are not in the file rank after those that are. */
+    private static final long FIRST_ADDED_RANK = 1L << 32;
+
+    private static final long TIDY_MILLIS = 50;
+    private static final long RETRY_MILLIS = 1000;
+
+    /** A stored flow that the network cannot have at all. */
+    public record Orphan(String name, String keys, String reason) {}
+
+    /** The answer to a request for a flow. A refused one has {@link Reservation#fault}. */
+    public record Decision(Reservation flow, boolean created, List<String> warnings) {}
+
+    /** The network at one moment. */
+    public record View(List<Reservation> flows, List<Orphan> orphans) {}
+
+    /** Each egress's reserved rate, by {@link Hop#id}; the links that are dead; and the nodes that are in touch. */
+    public record Health(List<Long> reservedBps, BitSet deadLinks, BitSet inTouch) {}
+
+    private final ScheduledExecutorService chores = Executors.newSingleThreadScheduledExecutor(
+            Thread.ofPlatform().name("tactus-broker").daemon().factory());
+    private final Set<Integer> adopted = ConcurrentHashMap.newKeySet();
+    private final Network network;
+    private final FlowParser parser;
+    private final Store store;
+    private final Reservations reservations;
+    private final Admission admission;
+    private final Fleet fleet;
+    private final Drains drains;
+    private final Repairs repairs;
+    private final Map<String, Orphan> orphans;
+    private Map<String, String> fileKeys;
+    private long nextRank;
+    private boolean tidying;
+    private boolean retrying;
+    private boolean closed;
+
+    /** Starts from a plan with no refused flow, and from the changes in a store, which it will close. */
+    public Broker(Plan plan, Store store) throws IOException {
+        this.store = store;
+        network = plan.network().bare();
+        parser = new FlowParser(network);
+        reservations = new Reservations(new Book(network, Timing.LIVE));
+        admission = new Admission(reservations.book);
+        fleet = new Fleet(network.topology());
+        drains = new Drains(reservations, fleet, new NodeConfigs(network));
+        repairs = new Repairs(reservations, fleet, network.topology(), this::change);
+        fileKeys = Reload.keysOf(plan.network());
+        orphans = new Recovery(plan, fileKeys, store, reservations).orphans;
+        nextRank = Math.max(
+                FIRST_ADDED_RANK,
+                store.rows().stream().mapToLong(Store.Row::rank).max().orElse(0) + 1);
+    }
+
+    /** Its nodes, ports and links. */
+    public Network network() {
+        return network;
+    }
+
+    private Change change() {
+        return new Change(reservations, fleet, drains);
+    }
+
+    /**
+     * Adds a flow or replaces one. Faulty keys draw a {@link BadFileException}.
+     *
+     * @param expected is shown the keys that the name has now, if any; nothing is done, and null returned, unless it agrees
+     */
+    public synchronized @Nullable Decision put(
+            String name, String keys, boolean dryRun, Predicate<Optional<String>> expected) throws IOException {
+        FlowParser.Parsed parsed = parser.parse(name, keys);
+        Reservation before = reservations.get(name);
+        Optional<String> present = Optional.ofNullable(before)
+                .map(flow -> flow.plan().spec().keys())
+                .or(() -> orphan(name).map(Orphan::keys));
+        if (!expected.test(present)) {
+            return null;
+        } else if (before != null
+                && before.fault() == null
+                && present.orElseThrow().equals(parsed.flow().keys())) {
+            return new Decision(before, false, parsed.warnings());
+        }
+        Change change = change();
+        Optional.ofNullable(before).ifPresent(change::remove);
+        FlowPlan plan = admission.decide(
+                reservations.newId(), parsed.flow(), !parsed.flow().pinned());
+        Reservation flow = Reservation.of(plan, before != null ? before.rank() : nextRank++, false);
+        List<String> warnings = new ArrayList<>(parsed.warnings());
+        if (plan.admitted()) {
+            change.add(flow);
+            flow = flow.with(reservations.book.settle(plan));
+            admission.warning(flow.plan()).ifPresent(warnings::add);
+            reservations
+                    .hiding(flow)
+                    .ifPresent(other ->
+                            warnings.add("it will get no packets: the earlier flow " + other + " matches them all"));
+        }
+        if (dryRun || !plan.admitted()) {
+            change.abandon();
+        } else {
+            commit(
+                    change,
+                    name,
+                    new Store.Row(
+                            name,
+                            plan.spec().keys(),
+                            fileKeys.get(name),
+                            plan.id(),
+                            flow.rank(),
+                            plan.rateBps(),
+                            network.topology().nodesOf(plan.spec().path())));
+        }
+        return new Decision(flow, present.isEmpty(), warnings);
+    }
+
+    /** False if there is no such flow. */
+    public synchronized boolean remove(String name, boolean dryRun) throws IOException {
+        Reservation flow = reservations.get(name);
+        boolean known = flow != null || orphans.containsKey(name);
+        if (known && !dryRun) {
+            Change change = change();
+            Optional.ofNullable(flow).ifPresent(change::remove);
+            commit(
+                    change,
+                    name,
+                    fileKeys.containsKey(name)
+                            ? new Store.Row(name, null, fileKeys.get(name), 0, 0, 0, List.of())
+                            : null);
+        }
+        return known;
+    }
+
+    private void commit(Change change, String name, Store.@Nullable Row row) throws IOException {
+        Store.Row former = store.get(name);
+        try {
+            change.commit(made -> {
+                Store.Row kept = made ? row : former;
+                store.write(List.of(name), kept == null ? List.of() : List.of(kept));
+            });
+            orphans.remove(name);
+        } finally {
+            tidySoon();
+        }
+    }
+
+    /** Takes the flows of the same file, read again. If it throws, nothing has changed. */
+    public synchronized String reload(Network file) throws IOException {
+        if (file.fingerprint() != network.fingerprint()) {
+            throw new BadFileException(
+                    file.file() + ": its nodes, ports or links have changed, and that needs a restart");
+        }
+        Reload reload = new Reload(file, fileKeys, reservations, parser);
+        try {
+            reload.commit(change(), store, fleet);
+        } finally {
+            tidySoon();
+        }
+        fileKeys = reload.keys;
+        orphans.keySet().removeAll(reload.changed);
+        return reload.changed.size() + " flows added, changed or removed";
+    }
+
+    public synchronized Optional<Reservation> flow(String name) {
+        retell();
+        return Optional.ofNullable(reservations.get(name));
+    }
+
+    public synchronized Optional<Orphan> orphan(String name) {
+        return Optional.ofNullable(orphans.get(name));
+    }
+
+    /** Flows are in the order of matching. */
+    public View view() {
+        List<Reservation> flows;
+        List<Orphan> lost;
+        synchronized (this) {
+            retell();
+            flows = new ArrayList<>(reservations.all());
+            lost = List.copyOf(orphans.values());
+        }
+        flows.sort(Comparator.comparingLong(Reservation::rank));
+        return new View(flows, lost);
+    }
+
+    public synchronized Health health() {
+        BitSet inTouch = new BitSet();
+        IntStream.range(0, network.topology().nodes().size())
+                .filter(fleet::isInTouch)
+                .forEach(inTouch::set);
+        return new Health(
+                network.topology().hops().stream()
+                        .map(hop -> reservations.book.plan(hop).reservedBps())
+                        .toList(),
+                repairs.deadLinks(),
+                inTouch);
+    }
+
+    /** Takes a node's line, and tells it all its flows. The result completes when it has them. It never waits, nor do {@link #detach} and {@link #hear}. */
+    public CompletableFuture<List<Long>> attach(int node, NodeLine line) {
+        CompletableFuture<CompletableFuture<List<Long>>> told = new CompletableFuture<>();
+        later(0, () -> {
+            retell();
+            fleet.attach(node, line);
+            List<Grant> grants = Stream.concat(
+                            drains.flows()
+                                    .filter(flow -> flow.nodes().contains(node))
+                                    .map(flow -> flow.grant(node, false)),
+                            reservations.all().stream()
+                                    .filter(flow -> flow.nodes().contains(node))
+                                    .map(flow -> flow.grant(node, true)))
+                    .toList();
+            told.complete(line.send(new Orders(
+                    true,
+                    grants,
+                    List.of(),
+                    List.of(),
+                    repairs.deadLinks().stream().boxed().toList())));
+            repair();
+        });
+        return told.thenCompose(answer -> answer);
+    }
+
+    /** Attaches a node of this process. */
+    public CompletableFuture<List<Long>> adopt(Agent agent) {
+        adopted.add(agent.node());
+        return attach(agent.node(), new NodeLine() {
+            @Override
+            public CompletableFuture<List<Long>> send(Orders orders) {
+                try {
+                    return CompletableFuture.completedFuture(agent.obey(orders));
+                } catch (IOException | RejectedExecutionException e) {
+                    return CompletableFuture.failedFuture(e);
+                }
+            }
+
+            @Override
+            public void drop() {
+                // It fails only when the process is ending.
+            }
+        });
+    }
+
+    /** Whether a node may call from another process. */
+    public boolean takesCallsFrom(int node) {
+        return !adopted.contains(node);
+    }
+
+    public void detach(int node, NodeLine line) {
+        later(0, () -> {
+            if (fleet.detach(node, line)) {
+                LOG.warn("node {} is out of touch with the broker", fleet.name(node));
+            }
+        });
+    }
+
+    /** Takes the indices of the links that a node finds dead. */
+    public void hear(int node, List<Integer> deadLinks) {
+        later(0, () -> {
+            fleet.hear(node, deadLinks);
+            repair();
+        });
+    }
+
+    private void repair() {
+        if (!repairs.run() && !retrying) {
+            retrying = true;
+            later(RETRY_MILLIS, () -> {
+                retrying = false;
+                repair();
+            });
+        }
+        tidySoon();
+    }
+
+    /** Arranges to go on with what a change has left to do. Room that comes free may mend a flow. */
+    private void tidySoon() {
+        if (!tidying && (!drains.isEmpty() || reservations.isStirred())) {
+            tidying = true;
+            later(TIDY_MILLIS, () -> {
+                tidying = false;
+                long draining = drains.flows().count();
+                drains.poll();
+                retell();
+                if (drains.flows().count() < draining) {
+                    repair();
+                }
+                tidySoon();
+            });
+        }
+    }
+
+    /** Tells the nodes of the flows whose bounds other flows have changed. */
+    private void retell() {
+        Fleet.Batch batch = fleet.batch();
+        reservations.settle().forEach(flow -> batch.grant(flow, true));
+        batch.post();
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored") // The task logs its own failure.
+    private void later(long millis, Runnable task) {
+        Runnable guarded = () -> {
+            synchronized (this) {
+                try {
+                    if (!closed) {
+                        task.run();
+                    }
+                } catch (RuntimeException e) {
+                    LOG.error("the broker has failed at a task", e);
+                }
+            }
+        };
+        try {
+            chores.schedule(guarded, millis, TimeUnit.MILLISECONDS);
+        } catch (RejectedExecutionException _) {
+            // It is closed.
+        }
+    }
+
+    @Override
+    public synchronized void close() throws IOException {
+        closed = true;
+        chores.shutdownNow();
+        store.close();
+    }
+}

@@ -1,0 +1,69 @@
+package io.tactus.control.cli;
+
+import io.tactus.control.access.ControlAddress;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.Timing;
+import io.tactus.control.network.HostPort;
+import io.tactus.control.network.file.NetworkFile;
+import io.tactus.control.run.BrokerService;
+import io.tactus.control.run.Heartbeat;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
+
+@Command(
+        name = "broker",
+        description = "Run a network's broker and API alone, for nodes that run elsewhere with --node.")
+@SuppressWarnings("NullAway.Init") // Set by picocli.
+final class BrokerCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "FILE", description = "The network file.")
+    private Path file;
+
+    @Option(names = "--compose", description = "Listen where `tactus compose` has the nodes call.")
+    private boolean compose;
+
+    @Option(names = "--lab", hidden = true, description = "Also listen for nodes at this Unix socket.")
+    private @Nullable Path nodeSocket;
+
+    @Mixin
+    private BrokerOptions options;
+
+    @Spec
+    private CommandSpec command;
+
+    @Override
+    public Integer call() throws IOException {
+        Output output = new Output(command);
+        Plan plan = output.plan(NetworkFile.read(file), Timing.LIVE);
+        if (output.reportRefusals(plan)) {
+            return Tactus.FAILED;
+        }
+        HostPort address = plan.network().control();
+        if (compose) {
+            address = new HostPort("0.0.0.0", ControlAddress.DEFAULT.port());
+        } else if (nodeSocket != null && address != null && !address.isLoopback() && !address.isWildcard()) {
+            // Like its nodes' addresses, that one is for real hosts.
+            address = null;
+        }
+        CompletableFuture<Boolean> stop = StopSignal.listen();
+        try (BrokerService service = options.create(plan, file, address, nodeSocket, output)) {
+            service.open();
+            output.err().println("ready: broker at " + service.url());
+            while (!stop.copy()
+                    .completeOnTimeout(false, 500, TimeUnit.MILLISECONDS)
+                    .join()) {
+                Heartbeat.write(service.nodesInTouch());
+            }
+        }
+        return 0;
+    }
+}

@@ -1,0 +1,111 @@
+package io.tactus.control.http;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.UnpooledByteBufAllocator;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerDomainSocketChannel;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.handler.codec.http.HttpObjectAggregator;
+import io.netty.handler.codec.http.HttpServerCodec;
+import io.netty.handler.ssl.SslContext;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import io.tactus.control.access.Token;
+import java.io.IOException;
+import java.net.SocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+
+/** Serves routes from threads of its own, so that no request touches a packet loop's time. */
+public final class HttpServer implements AutoCloseable {
+    public static final int MOST_BODY_BYTES = 64 << 10;
+
+    /** For a WebSocket, whose other end has the token. */
+    public static final int MOST_MESSAGE_BYTES = 256 << 20;
+
+    /** WebSockets are not counted. */
+    public static final int MOST_CONNECTIONS = 256;
+
+    /** The longest from one whole request or answer to the next. */
+    public static final Duration IDLE = Duration.ofSeconds(30);
+
+    private static final int WORKERS = 4;
+
+    private final EventLoopGroup events = new MultiThreadIoEventLoopGroup(
+            1, new DefaultThreadFactory("tactus-http", true), NioIoHandler.newFactory());
+    private final ExecutorService workers =
+            Executors.newFixedThreadPool(WORKERS, new DefaultThreadFactory("tactus-api", true));
+    private final Set<Channel> connections = new HashSet<>();
+    private final List<Route> routes;
+    private final Guard guard;
+    private final Duration idle;
+
+    public HttpServer(List<Route> routes, Token token, Duration idle) {
+        this.routes = routes;
+        this.idle = idle;
+        guard = new Guard(token);
+    }
+
+    /** Listens at one more address, which may be a Unix socket's, and returns the address that it got. */
+    public SocketAddress listen(SocketAddress address, @Nullable SslContext tls) throws IOException {
+        ChannelFuture bound = new ServerBootstrap()
+                .group(events)
+                .channel(
+                        address instanceof UnixDomainSocketAddress
+                                ? NioServerDomainSocketChannel.class
+                                : NioServerSocketChannel.class)
+                .childOption(ChannelOption.ALLOCATOR, new UnpooledByteBufAllocator(false))
+                .childHandler(new ChannelInitializer<>() {
+                    @Override
+                    protected void initChannel(Channel connection) {
+                        accept(connection, tls);
+                    }
+                })
+                .bind(address)
+                .awaitUninterruptibly();
+        Throwable failure = bound.cause();
+        if (failure != null) {
+            throw new IOException(requireNonNullElse(failure.getMessage(), "cannot find the host"), failure);
+        }
+        return bound.channel().localAddress();
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored")
+    private void accept(Channel connection, @Nullable SslContext tls) {
+        if (connections.size() >= MOST_CONNECTIONS) {
+            connection.close();
+            return;
+        }
+        connections.add(connection);
+        connection.closeFuture().addListener(_ -> connections.remove(connection));
+        if (tls != null) {
+            connection.pipeline().addLast(tls.newHandler(connection.alloc()));
+        }
+        connection
+                .pipeline()
+                .addLast(
+                        new HttpServerCodec(),
+                        new HttpObjectAggregator(MOST_BODY_BYTES),
+                        new Conversation(routes, guard, workers, idle, () -> connections.remove(connection)));
+    }
+
+    @Override
+    public void close() {
+        workers.shutdown();
+        events.shutdownGracefully(0, 1, TimeUnit.SECONDS).awaitUninterruptibly(1, TimeUnit.SECONDS);
+    }
+}

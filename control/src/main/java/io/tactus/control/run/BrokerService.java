@@ -1,0 +1,132 @@
+package io.tactus.control.run;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.netty.handler.ssl.SslContext;
+import io.tactus.control.access.ControlAddress;
+import io.tactus.control.access.Token;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.api.Api;
+import io.tactus.control.broker.Agent;
+import io.tactus.control.broker.Broker;
+import io.tactus.control.broker.Store;
+import io.tactus.control.http.HttpServer;
+import io.tactus.control.network.HostPort;
+import io.tactus.control.network.file.BadFileException;
+import io.tactus.control.network.file.NetworkFile;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.UnixDomainSocketAddress;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.BitSet;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** A broker in this process, with its HTTP server. */
+public final class BrokerService implements ControlPlane {
+    private static final Logger LOG = LoggerFactory.getLogger(BrokerService.class);
+
+    /**
+     * Where it listens.
+     *
+     * @param address null for the usual one, or a free port if that is taken
+     * @param tls for that address
+     * @param nodeSocket a Unix socket, for nodes in other network namespaces
+     */
+    public record Listening(
+            @Nullable HostPort address,
+            @Nullable SslContext tls,
+            @Nullable Path nodeSocket) {}
+
+    private final Broker broker;
+    private final Listening listening;
+    private final Token token;
+    private final HttpServer server;
+    private @Nullable HostPort address;
+
+    /** It closes the store. */
+    public BrokerService(Plan plan, Store store, Listening listening) throws IOException {
+        this.listening = listening;
+        token = Token.findOrMake();
+        broker = new Broker(plan, store);
+        server = new HttpServer(Api.routes(broker), token, HttpServer.IDLE);
+    }
+
+    @Override
+    public void join(List<Agent> agents) {
+        agents.stream().map(broker::adopt).toList().forEach(CompletableFuture::join);
+    }
+
+    @Override
+    public void hear(int node, List<Integer> deadLinks) {
+        broker.hear(node, deadLinks);
+    }
+
+    @Override
+    public void open() throws IOException {
+        HostPort wanted = requireNonNullElse(listening.address, ControlAddress.DEFAULT);
+        try {
+            address = listen(wanted);
+        } catch (IOException e) {
+            if (listening.address != null) {
+                throw new IOException(
+                        "control: cannot listen on " + wanted + ": " + e.getMessage()
+                                + ". Use a free port at an address of this host, or run just this host's nodes with --node",
+                        e);
+            }
+            address = listen(new HostPort(wanted.host(), 0));
+        }
+        if (listening.nodeSocket != null) {
+            Files.deleteIfExists(listening.nodeSocket);
+            server.listen(UnixDomainSocketAddress.of(listening.nodeSocket), null);
+        }
+        ControlAddress.publish(broker.network(), address);
+        LOG.info("control: {} (the token is in {})", url(), token.source());
+        if (listening.tls == null && !address.isLoopback()) {
+            LOG.warn(
+                    "the control address is open to other hosts without TLS, so the token crosses the network in the clear");
+        }
+    }
+
+    private HostPort listen(HostPort wanted) throws IOException {
+        return new HostPort(
+                wanted.host(), ((InetSocketAddress) server.listen(wanted.resolve(), listening.tls)).getPort());
+    }
+
+    /** Once it is open. */
+    public String url() {
+        return (listening.tls == null ? "http://" : "https://") + ControlAddress.toCall(requireNonNull(address)) + "/";
+    }
+
+    /** For each node, whether it is in touch. */
+    public List<Boolean> nodesInTouch() {
+        BitSet inTouch = broker.health().inTouch();
+        return IntStream.range(0, broker.network().topology().nodes().size())
+                .mapToObj(inTouch::get)
+                .toList();
+    }
+
+    /** Reads the file again, and logs what came of it. */
+    public void reload(Path file) {
+        try {
+            LOG.info("reloaded {}: {}", file, broker.reload(NetworkFile.read(file)));
+        } catch (BadFileException | IOException e) {
+            LOG.warn("{} is not reloaded, and nothing has changed:\n{}", file, e.getMessage());
+        }
+    }
+
+    @Override
+    public void close() throws IOException {
+        broker.close();
+        server.close();
+        if (address != null) {
+            ControlAddress.publish(broker.network(), null);
+        }
+    }
+}

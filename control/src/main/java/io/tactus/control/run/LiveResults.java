@@ -1,0 +1,64 @@
+package io.tactus.control.run;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.broker.Agent;
+import io.tactus.control.report.NodeCounts;
+import io.tactus.control.report.Results;
+import io.tactus.dataplane.io.LiveNode;
+import io.tactus.dataplane.io.PacketLoop;
+import io.tactus.dataplane.packet.Packet;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** The results of the flows that a process's nodes hold now. */
+final class LiveResults {
+    private LiveResults() {}
+
+    static Results of(
+            Plan start, Map<Integer, LiveNode> nodes, Map<Integer, Agent> agents, long elapsedNanos, boolean ended)
+            throws IOException {
+        Map<Integer, List<Agent.Held>> held = new HashMap<>();
+        Map<String, Agent.Held> byName = new HashMap<>();
+        agents.forEach((node, agent) -> held.put(node, agent.flows()));
+
+        held.values()
+                .forEach(flows -> flows.forEach(
+                        flow -> byName.putIfAbsent(flow.flow().spec().name(), flow)));
+        List<Agent.Held> ranked = byName.values().stream()
+                .sorted(Comparator.comparingLong(Agent.Held::rank))
+                .toList();
+        Map<String, Integer> indices = new HashMap<>();
+        List<FlowPlan> flows = new ArrayList<>();
+        for (Agent.Held flow : ranked) {
+            indices.put(flow.flow().spec().name(), flows.size());
+            flows.add(flow.flow().withId(flows.size()));
+        }
+        List<NodeCounts> counts = new ArrayList<>();
+        for (var entry : nodes.entrySet()) {
+            Map<Integer, Integer> byAccount = new HashMap<>(Map.of(Packet.NO_FLOW, Packet.NO_FLOW));
+            requireNonNull(held.get(entry.getKey()))
+                    .forEach(flow -> byAccount.put(
+                            flow.account(),
+                            requireNonNull(indices.get(flow.flow().spec().name()))));
+            NodeCounts node = entry.getValue().read(live -> NodeCounts.of(live, PacketLoop.nowNanos()));
+            counts.add(new NodeCounts(
+                    node.name(),
+                    node.packets(),
+                    node.flows().stream()
+                            .filter(flow -> byAccount.containsKey(flow.flow()))
+                            .map(flow -> flow.as(requireNonNull(byAccount.get(flow.flow()))))
+                            .toList(),
+                    node.crosspoints(),
+                    node.fragmented()));
+        }
+        return Results.of(
+                new Plan(start.network(), start.timing(), flows, start.hops(), List.of()), elapsedNanos, counts, ended);
+    }
+}

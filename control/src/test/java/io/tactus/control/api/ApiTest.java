@@ -1,0 +1,235 @@
+package io.tactus.control.api;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import com.networknt.schema.SchemaRegistry;
+import com.networknt.schema.SpecificationVersion;
+import io.tactus.control.access.Token;
+import io.tactus.control.broker.Rig;
+import io.tactus.control.broker.Store;
+import io.tactus.control.http.HttpServer;
+import io.tactus.control.report.Json;
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.InetSocketAddress;
+import java.net.Socket;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Every answer here is held to the OpenAPI document. */
+class ApiTest {
+
+    private static final String TOKEN = "Authorization: Bearer secret";
+
+    private record Answer(int status, String head, JsonNode body) {}
+
+    private Rig rig;
+    private HttpServer server;
+    private int port;
+    private JsonNode document;
+
+    @BeforeEach
+    void start() throws IOException {
+        rig = new Rig(
+                Rig.THREE_WAYS + "  first: {from: a.p, to: z.p, rate: 1mbit, match: {dport: 1}}", Store.inMemory());
+        serve(HttpServer.IDLE);
+        document = Json.read(exchange("GET /v1/openapi.json HTTP/1.0\r\n\r\n").split("\r\n\r\n", 2)[1]);
+    }
+
+    private void serve(Duration idle) throws IOException {
+        server = new HttpServer(Api.routes(rig.broker), Token.of("secret"), idle);
+        port = ((InetSocketAddress) server.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), null))
+                .getPort();
+    }
+
+    @AfterEach
+    void stop() throws IOException {
+        server.close();
+        rig.close();
+    }
+
+    private Socket connect() throws IOException {
+        Socket socket = new Socket(InetAddress.getLoopbackAddress(), port);
+        socket.setSoTimeout(20_000);
+        return socket;
+    }
+
+    private String exchange(String request) throws IOException {
+        try (Socket socket = connect()) {
+            socket.getOutputStream().write(request.getBytes(UTF_8));
+            return new String(socket.getInputStream().readAllBytes(), UTF_8);
+        }
+    }
+
+    private Answer call(String method, String path, String body, String... headers) throws IOException {
+        String[] parts = exchange("%s %s HTTP/1.1\r\n%s%sConnection: close\r\nContent-Length: %d\r\n\r\n%s"
+                        .formatted(
+                                method,
+                                path,
+                                Stream.of(headers).anyMatch(header -> header.startsWith("Host"))
+                                        ? ""
+                                        : "Host: localhost:9470\r\n",
+                                Stream.of(headers)
+                                        .map(header -> header + "\r\n")
+                                        .collect(joining()),
+                                body.getBytes(UTF_8).length,
+                                body))
+                .split("\r\n\r\n", 2);
+        Answer answer = new Answer(Integer.parseInt(parts[0].substring(9, 12)), parts[0], Json.read(parts[1]));
+        assertThat(answer.head).doesNotContainIgnoringCase("Access-Control");
+        assertDocumented(method, path.replaceAll("\\?.*", "").replaceAll("flows/.+", "flows/{name}"), answer);
+        return answer;
+    }
+
+    private void assertDocumented(String method, String path, Answer answer) {
+        JsonNode response = document.required("paths")
+                .required(path)
+                .required(method.toLowerCase(Locale.ROOT))
+                .required("responses")
+                .required("" + answer.status);
+        response = response.has("$ref")
+                ? document.requiredAt(response.get("$ref").asString().substring(1))
+                : response;
+        if (response.has("content")) {
+            ObjectNode schema = (ObjectNode)
+                    response.requiredAt("/content/application~1json/schema").deepCopy();
+            schema.set("components", document.get("components").deepCopy());
+            // No key may go undocumented.
+            schema.findParents("properties")
+                    .forEach(object -> ((ObjectNode) object).put("additionalProperties", false));
+            assertThat(SchemaRegistry.withDefaultDialect(SpecificationVersion.DRAFT_2020_12)
+                            .getSchema(schema)
+                            .validate(answer.body))
+                    .isEmpty();
+        }
+    }
+
+    private Answer put(String path, String keys, String... headers) throws IOException {
+        return call(
+                "PUT",
+                "/v1/flows/" + path,
+                "{\"from\": \"a.p\", \"to\": \"z.p\", " + keys + "}",
+                Stream.concat(Stream.of(TOKEN), Stream.of(headers)).toArray(String[]::new));
+    }
+
+    @Test
+    void theDocumentHasJustTheRoutesThatAreServed() throws IOException {
+        List<String> documented = new ArrayList<>();
+        document.get("paths")
+                .forEachEntry((path, methods) -> methods.propertyNames().stream()
+                        .filter(method -> !method.equals("parameters"))
+                        .forEach(method -> documented.add(method.toUpperCase(Locale.ROOT) + " " + path)));
+        assertThat(Api.routes(rig.broker).stream().map(route -> route.method() + " " + route.path()))
+                .containsExactlyInAnyOrderElementsOf(documented);
+        assertThat(call("GET", "/healthz", "").status).isEqualTo(200);
+        assertThat(call("GET", "/v1/network", "")
+                        .body
+                        .at("/links/0/reserved_bps")
+                        .asLong())
+                .isEqualTo(1_000_000);
+        assertThat(call("GET", "/v1/nodes", "", TOKEN).status).isEqualTo(400);
+        assertThat(exchange("POST /v1/flows HTTP/1.0\r\n\r\n"))
+                .startsWith("HTTP/1.1 405")
+                .contains("Allow: GET");
+        assertThat(exchange("GET /v2 HTTP/1.0\r\n\r\n")).startsWith("HTTP/1.1 404");
+        assertThat(exchange("GET /v1/flows/%zz HTTP/1.0\r\n\r\n")).startsWith("HTTP/1.1 400");
+    }
+
+    @Test
+    void aFlowWithAnyNameIsAddedReadChangedAndRemoved() throws IOException {
+        String name = "a/b+c %?#<é>";
+        String path = ApiClient.flowPath(name).substring("/v1/flows/".length());
+        assertThat(put(path + "?dry_run=true", "\"deadline\": \"20ms\"").status).isEqualTo(200);
+        assertThat(call("GET", "/v1/flows/" + path, "").status).isEqualTo(404);
+        Answer added = put(path, "\"deadline\": \"20ms\", \"burst\": 4000, \"match\": {\"dport\": 1}");
+        assertThat(added.status).isEqualTo(201);
+        assertThat(added.body.get("bound_ns").asLong()
+                        + added.body.get("allowance_ns").asLong())
+                .isBetween(19_999_000L, 20_000_000L);
+        assertThat(added.body.get("warnings").toString()).contains("the earlier flow first matches them all");
+        assertThat(call("GET", "/v1/flows", "").body.at("/flows/1/name").asString())
+                .isEqualTo(name);
+
+        String tag = call("GET", "/v1/flows/" + path, "").head.replaceAll("(?s).*ETag: (\\S+).*", "$1");
+        assertThat(put(path, "\"rate\": \"1mbit\"", "If-None-Match: *").status).isEqualTo(412);
+        assertThat(put(path, "\"rate\": \"1mbit\"", "If-Match: " + tag).status).isEqualTo(200);
+        assertThat(put(path, "\"rate\": \"2mbit\"", "If-Match: " + tag).status).isEqualTo(412);
+        Answer refused = put(path, "\"deadline\": \"1ms\"");
+        assertThat(refused.status).isEqualTo(409);
+        assertThat(refused.body.get("reason").asString()).contains("no rate meets its deadline", "the best deadline");
+        assertThat(call("DELETE", "/v1/flows/" + path + "?dryrun=true", "", TOKEN).status)
+                .isEqualTo(400);
+        assertThat(call("DELETE", "/v1/flows/" + path, "", TOKEN).status).isEqualTo(204);
+        assertThat(call("DELETE", "/v1/flows/" + path, "", TOKEN).status).isEqualTo(404);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            f     | "rate": "5mbps"                  | f.rate: "5mbps"
+            f     | "rat": "5mbit"                   | did you mean "rate"
+            f     | "rate": "1mbit", "rate": "2mbit" | not JSON
+            f     | "rate":                          | not JSON
+            f     | "rate": ["1mbit"]                | must be a single value
+            a%0Ab | "rate": "1mbit"                  | control character
+            """)
+    void aFaultyRequestIsExplained(String name, String keys, String message) throws IOException {
+        Answer answer = put(name, keys);
+        assertThat(answer.status).isEqualTo(400);
+        assertThat(answer.body.get("error").asString()).contains(message);
+    }
+
+    @Test
+    void changesAndNodesNeedTheTokenAndAPageOfAnotherOriginGetsNothing() throws IOException {
+        assertThat(call("DELETE", "/v1/flows/first", "").status).isEqualTo(401);
+        assertThat(call("DELETE", "/v1/flows/first", "", "Authorization: Bearer secre").status)
+                .isEqualTo(401);
+        assertThat(call("GET", "/v1/nodes", "", "Upgrade: websocket").status).isEqualTo(401);
+        assertThat(call("DELETE", "/v1/flows/first", "", TOKEN, "Origin: http://localhost:8000").status)
+                .isEqualTo(403);
+        assertThat(call("GET", "/v1/flows", "", "Sec-Fetch-Site: cross-site").status)
+                .isEqualTo(403);
+        // This is how a page's own name looks once it has been made to point at loopback.
+        assertThat(call("GET", "/v1/flows", "", "Host: rebound.example:9470").status)
+                .isEqualTo(401);
+        assertThat(call("GET", "/v1/flows", "", "Host: rebound.example:9470", TOKEN).status)
+                .isEqualTo(200);
+        assertThat(call("GET", "/v1/flows/first", "", "Origin: http://localhost:9470").status)
+                .isEqualTo(200);
+    }
+
+    @Test
+    void bodiesConnectionsAndIdleTimeAreLimited() throws Exception {
+        try (Socket socket = connect()) {
+            socket.getOutputStream().write("PUT /v1/flows/f HTTP/1.1\r\nContent-Length: 65537\r\n\r\n".getBytes(UTF_8));
+            assertThat(new String(socket.getInputStream().readNBytes(12), UTF_8))
+                    .isEqualTo("HTTP/1.1 413");
+        }
+        server.close();
+        serve(HttpServer.IDLE);
+        List<Socket> held = new ArrayList<>();
+        while (held.size() < HttpServer.MOST_CONNECTIONS) {
+            held.add(connect());
+        }
+        try (Socket oneMore = connect()) {
+            assertThat(oneMore.getInputStream().read()).isEqualTo(-1);
+        }
+        for (Socket socket : held) {
+            socket.close();
+        }
+        server.close();
+        serve(Duration.ofMillis(200));
+        assertThat(exchange("GET /healthz HTTP/1.1\r\nHost: loc")).isEmpty();
+    }
+}

@@ -1,0 +1,151 @@
+package io.tactus.control.node;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tactus.control.admission.Admission;
+import io.tactus.control.admission.Book;
+import io.tactus.control.admission.Bound;
+import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.NodeConfigs;
+import io.tactus.control.admission.Plan;
+import io.tactus.control.admission.Timing;
+import io.tactus.control.network.FlowSpec;
+import io.tactus.control.network.file.FlowParser;
+import io.tactus.control.network.file.NetworkFile;
+import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.PacketObserver;
+import io.tactus.dataplane.vtrs.Neighbour;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiFunction;
+import java.util.function.Consumer;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+/** Flows come and go at one egress of 8 Mbit/s, in simulated time, beside a flood. */
+class ChangingFlowsTest {
+    private static final long MILLI = 1_000_000;
+
+    private final Map<Integer, Integer> nextSequences = new HashMap<>();
+    private final Map<Integer, Long> worstNanos = new HashMap<>();
+    private final PacketObserver observer = new PacketObserver() {
+        @Override
+        public void delivered(Packet packet) {
+            if (packet.reserved) {
+                assertThat(packet.sequence).isGreaterThanOrEqualTo(nextSequences.getOrDefault(packet.flow, 0));
+                nextSequences.put(packet.flow, packet.sequence + 1);
+                worstNanos.merge(packet.flow, packet.departureNanos - packet.entryNanos, Math::max);
+            }
+        }
+
+        @Override
+        public void dropped(Packet packet, Verdict reason) {
+            assertThat(packet.flow).isNotZero();
+        }
+    };
+
+    private Node node;
+    private long nowNanos;
+
+    private void send(int flow) {
+        Packet packet = node.ledger().take(1000, nowNanos);
+        packet.generated = true;
+        node.port(0).accept(packet, node.port(0).flowLane(flow, 0), nowNanos);
+    }
+
+    /** Flow 0 sends at its rate and best effort at the link's. */
+    private void run(int millis, IntConsumer eachMilli) {
+        for (int i = 0; i < millis; i++) {
+            if (nowNanos % (4 * MILLI) == 0) {
+                send(0);
+            }
+            send(Packet.NO_FLOW);
+            eachMilli.accept(i);
+            long endNanos = nowNanos + MILLI;
+            while (nowNanos < endNanos) {
+                nowNanos += Math.clamp(node.run(nowNanos), 1, endNanos - nowNanos);
+            }
+            node.flows().sweep(nowNanos);
+        }
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "scheduler: bsfq",
+                "scheduler: bcfq",
+                "scheduler: vista",
+                "scheduler: {type: vista, selector: eps}",
+                "scheduler: vc",
+                "scheduler: scfq",
+                "scheduler: wfq",
+                "scheduler: wf2q",
+                "scheduler: bcsq",
+                "scheduler: drr",
+                "fabric: ffs"
+            })
+    void aNewFlowKeepsItsBoundInASlotThatAGreedyOneHadAndTheSteadyFlowKeepsItsOwn(String scheduling) {
+        Plan plan = Admission.plan(NetworkFile.parse("net.yaml", """
+                version: 1
+                nodes: {n: {%s, ports: {a: {type: tun, mtu: 1000, rate: 8mbit}, b: {type: tun, mtu: 1000, rate: 8mbit}}}}
+                flows: {steady: {from: n.a, to: n.b, rate: 2mbit}}
+                """.formatted(scheduling)), Timing.SIMULATED);
+        NodeConfigs configs = new NodeConfigs(plan.network());
+        node = new Node(configs.of(plan, List.of(0)).get(0), _ -> _ -> {}, Neighbour::onSharedClock, observer, 0);
+        Book book = new Book(plan.network(), Timing.SIMULATED);
+        book.add(plan.flows().getFirst());
+        BiFunction<Integer, String, FlowPlan> add = (id, rate) -> {
+            FlowSpec spec = new FlowParser(plan.network())
+                    .parse("f", "{from: n.a, to: n.b, rate: " + rate + "}")
+                    .flow();
+            FlowPlan flow = new Admission(book).decide(id, spec, false);
+            book.add(flow);
+            node.flows().install(configs.flow(book.settle(flow), 0, id, id, true), nowNanos);
+            return book.settle(flow);
+        };
+        Consumer<FlowPlan> remove = flow -> {
+            node.flows().remove(flow.id());
+            run(400, _ -> {});
+            book.remove(flow);
+        };
+        long steadyNanos = 0;
+        for (int round = 0; round < 3; round++) {
+            // So many that every table must grow, and so slow that they run up a debt.
+            List<FlowPlan> slow = IntStream.range(1000 * round + 10, 1000 * round + 80)
+                    .mapToObj(id -> add.apply(id, "80kbit"))
+                    .toList();
+            Bound steady = book.settle(plan.flows().getFirst()).bound();
+            steadyNanos = steady == null
+                    ? Long.MAX_VALUE
+                    : Math.max(steady.nanos(), plan.flows().getFirst().bound().nanos());
+            run(140, i -> send(slow.get(i / 2).id()));
+            slow.stream().skip(1).forEach(flow -> node.flows().remove(flow.id()));
+            remove.accept(slow.getFirst());
+            slow.stream().skip(1).forEach(book::remove);
+
+            FlowPlan fast = add.apply(round + 1, "6mbit");
+            // A broker installs a flow a moment before it opens it, and best effort's packet at its old rate leaves.
+            run(4, _ -> {});
+            run(200, i -> {
+                if (i % 4 < 3) {
+                    send(fast.id());
+                }
+            });
+            remove.accept(fast);
+            assertThat(nextSequences.get(fast.id())).isEqualTo(150);
+            assertThat(worstNanos.get(fast.id()))
+                    .isLessThanOrEqualTo(
+                            fast.bound() == null ? Long.MAX_VALUE : fast.bound().nanos());
+        }
+        assertThat(worstNanos.get(0)).isLessThanOrEqualTo(steadyNanos);
+        // With the others gone, best effort has the rest of the link again.
+        long before = node.ledger().counts().out();
+        run(100, _ -> {});
+        assertThat(node.ledger().counts().out() - before).isBetween(99L, 101L);
+    }
+}

@@ -1,0 +1,106 @@
+package io.tactus.dataplane.node;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.dataplane.packet.Numbers;
+import io.tactus.dataplane.stats.Ledger;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The flows that a node keeps state for. They come and go between two turns of its thread, and no other flow notices. */
+public final class FlowTable {
+    /** The balance of a flow that is not yet quiet here. */
+    public static final long BUSY = Long.MIN_VALUE;
+
+    private final Numbers indices = new Numbers();
+
+    /** Flows that have been removed and are not yet quiet. */
+    private final List<LocalFlow> emptying = new ArrayList<>();
+
+    private final Egresses egresses;
+    private final Queueing queueing;
+    private final FlowAqm aqm;
+    private final Entry entry;
+    private final List<Ingress> ports;
+    private final Ledger ledger;
+
+    FlowTable(Egresses egresses, Queueing queueing, FlowAqm aqm, Entry entry, List<Ingress> ports, Ledger ledger) {
+        this.egresses = egresses;
+        this.queueing = queueing;
+        this.aqm = aqm;
+        this.entry = entry;
+        this.ports = ports;
+        this.ledger = ledger;
+    }
+
+    /**
+     * Adds a flow. For one that is here already, it takes only the buffer, span, promise, rank and whether it is open: any other
+     * change needs a new id.
+     */
+    public void install(NodeConfig.Flow config, long nowNanos) {
+        LocalFlow flow = egresses.find(config.id());
+        if (flow == null) {
+            flow = add(config, nowNanos);
+        } else {
+            close(flow);
+            flow.update(config);
+            queueing.resize(config, flow.slot);
+        }
+        ledger.promise(flow.index, config.promiseNanos());
+        NodeConfig.Start start = config.start();
+        if (start != null) {
+            entry.resize(flow.index, config.bufferBytes());
+            if (start.open()) {
+                ports.get(start.port()).open(start, config.account(), requireNonNull(flow.lane));
+            }
+        }
+    }
+
+    private LocalFlow add(NodeConfig.Flow config, long nowNanos) {
+        LocalFlow flow = new LocalFlow(indices.take(), queueing.add(config, nowNanos), config);
+        egresses.add(flow);
+        aqm.set(flow.index, config);
+        ledger.open(flow.index, config.account(), egresses.isPort(config.egress()));
+        NodeConfig.Start start = config.start();
+        if (start != null) {
+            entry.add(flow.index, config);
+            flow.lane = ports.get(start.port()).laneFor(config, start, flow.index, nowNanos);
+        }
+        return flow;
+    }
+
+    private void close(LocalFlow flow) {
+        NodeConfig.Start start = flow.config.start();
+        if (start != null && start.open()) {
+            ports.get(start.port()).close(start, flow.config.account(), requireNonNull(flow.lane));
+        }
+    }
+
+    /** Takes no more packets of a flow. Those that are here still leave, and a later {@link #sweep} frees its state. */
+    public void remove(int id) {
+        LocalFlow flow = egresses.remove(id);
+        if (flow != null) {
+            close(flow);
+            emptying.add(flow);
+        }
+    }
+
+    /** Frees the state of removed flows that have gone {@link Ledger#isQuiet quiet}. */
+    public void sweep(long nowNanos) {
+        emptying.removeIf(flow -> {
+            boolean quiet = ledger.isQuiet(flow.index, nowNanos);
+            if (quiet) {
+                ledger.close(flow.index);
+                queueing.remove(flow.config, flow.slot, nowNanos);
+                indices.giveBack(flow.index);
+            }
+            return quiet;
+        });
+    }
+
+    /** A flow's packets that have entered the network here, less those that have ended here. Over its nodes, those on their way. */
+    public long balance(int id, long nowNanos) {
+        LocalFlow flow = egresses.find(id);
+        return flow == null ? 0 : ledger.isQuiet(flow.index, nowNanos) ? ledger.balance(flow.index) : BUSY;
+    }
+}
