@@ -32,6 +32,12 @@ final class HeapMeter {
     static long liveBytes(Child jvm) throws IOException, InterruptedException {
         String classes = Host.HERE.run(
                 Path.of(System.getProperty("java.home", ""), "bin", "jcmd"), jvm.pid(), "GC.class_histogram");
-        return Long.parseLong(classes.replaceFirst("(?s).*Total +\\d+ +(\\d+).*", "$1"));
+        // The collector leaves some dead space in place, as fillers.
+        return Pattern.compile("^ *\\d+: +\\d+ +(\\d+) +(\\S+)", Pattern.MULTILINE)
+                .matcher(classes)
+                .results()
+                .filter(row -> !row.group(2).contains("jdk.internal.vm.Filler"))
+                .mapToLong(row -> Long.parseLong(row.group(1)))
+                .sum();
     }
 }

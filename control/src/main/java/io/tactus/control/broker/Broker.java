@@ -9,6 +9,7 @@ import io.tactus.control.admission.Timing;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.network.file.FlowParser;
+import io.tactus.dataplane.io.PacketLoop;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -40,6 +41,9 @@ public final class Broker implements AutoCloseable {
     private static final long TIDY_MILLIS = 50;
     private static final long RETRY_MILLIS = 1000;
 
+    /** Bringing other flows' bounds up to date takes longer the more there are, so it gets one part in this many of the time. */
+    private static final long RETELL_SHARE = 20;
+
     /** A stored flow that the network cannot have at all. */
     public record Orphan(String name, String keys, String reason) {}
 
@@ -66,6 +70,7 @@ public final class Broker implements AutoCloseable {
     private final Map<String, Orphan> orphans;
     private Map<String, String> fileKeys;
     private long nextRank;
+    private long nextRetellNanos = PacketLoop.nowNanos();
     private boolean tidying;
     private boolean retrying;
     private boolean closed;
@@ -113,7 +118,7 @@ public final class Broker implements AutoCloseable {
         } else if (before != null
                 && before.fault() == null
                 && present.orElseThrow().equals(parsed.flow().keys())) {
-            return new Decision(before, false, parsed.warnings());
+            return new Decision(flow(name).orElseThrow(), false, parsed.warnings());
         }
         Change change = change();
         Optional.ofNullable(before).ifPresent(change::remove);
@@ -196,8 +201,8 @@ public final class Broker implements AutoCloseable {
     }
 
     public synchronized Optional<Reservation> flow(String name) {
-        retell();
-        return Optional.ofNullable(reservations.get(name));
+        return Optional.ofNullable(reservations.get(name))
+                .map(flow -> flow.plan().admitted() ? flow.with(reservations.book.settle(flow.plan())) : flow);
     }
 
     public synchronized Optional<Orphan> orphan(String name) {
@@ -315,7 +320,9 @@ public final class Broker implements AutoCloseable {
                 tidying = false;
                 long draining = drains.flows().count();
                 drains.poll();
-                retell();
+                if (PacketLoop.nowNanos() - nextRetellNanos >= 0) {
+                    retell();
+                }
                 if (drains.flows().count() < draining) {
                     repair();
                 }
@@ -326,9 +333,11 @@ public final class Broker implements AutoCloseable {
 
     /** Tells the nodes of the flows whose bounds other flows have changed. */
     private void retell() {
+        long startNanos = PacketLoop.nowNanos();
         Fleet.Batch batch = fleet.batch();
         reservations.settle().forEach(flow -> batch.grant(flow, true));
         batch.post();
+        nextRetellNanos = startNanos + RETELL_SHARE * (PacketLoop.nowNanos() - startNanos);
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The task logs its own failure.

@@ -38,6 +38,8 @@ final class LiveRun {
         try (network;
                 control) {
             control.join(network.agents());
+            // What reading the file left behind goes now, and not in a pause among packets.
+            System.gc();
             network.open();
             control.open();
             network.reportLinks(control);
