@@ -14,7 +14,7 @@ public final class Benchmarks {
     private Benchmarks() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        List<String> all = List.of("proxy", "tunnel", "fabric", "lab", "best-effort", "broker", "failover");
+        List<String> all = List.of("proxy", "tunnel", "fabric", "lab", "best-effort", "broker", "failover", "watch");
         List<String> wanted = args.length == 0 ? all : List.of(args);
         if (!all.containsAll(wanted)) {
             System.err.println("usage: benchmarks/run [" + String.join("] [", all) + "]");
@@ -31,6 +31,7 @@ public final class Benchmarks {
                 case "best-effort" -> BestEffortBenchmark.run();
                 case "broker" -> BrokerBenchmark.run();
                 case "failover" -> FailoverBenchmark.run();
+                case "watch" -> WatchBenchmark.run();
                 case "lab" -> LabBenchmark.run();
                 // As many flows in all, and then as many for each pair.
                 default -> List.of(FabricBenchmark.run(512), FabricBenchmark.run(2));

@@ -35,7 +35,16 @@ final class ProxyBenchmark {
         return comparison;
     }
 
+    /** The packets a second that a running Tactus forwards for this long. */
+    static double loadFor(int seconds) throws IOException, InterruptedException {
+        return load(TACTUS_PORT, seconds);
+    }
+
     private static double load(int port) throws IOException, InterruptedException {
-        return Double.parseDouble(Host.HERE.run(file("target/udp_load"), port, SINK_PORT, SECONDS, 64));
+        return load(port, SECONDS);
+    }
+
+    private static double load(int port, int seconds) throws IOException, InterruptedException {
+        return Double.parseDouble(Host.HERE.run(file("target/udp_load"), port, SINK_PORT, seconds, 64));
     }
 }

@@ -144,7 +144,7 @@ class HostFaultsIT {
                 assertThat(late.await()).isZero();
                 assertThat(new JsonMapper()
                                 .readTree(late.out())
-                                .at("/flows/1/delivered")
+                                .at("/flows/0/delivered")
                                 .asInt())
                         .isPositive();
             }

@@ -66,6 +66,7 @@ public final class NodeConfigs {
                 new NodeConfig(
                         topology.nodes().get(node).name(),
                         overheadBytes,
+                        plan.timing() == Timing.LIVE,
                         plan.timing().quantumNanos(),
                         topologyHash,
                         flowsHash,

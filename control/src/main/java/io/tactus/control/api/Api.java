@@ -10,25 +10,31 @@ import io.tactus.control.http.Route;
 import io.tactus.control.network.Topology;
 import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.report.Json;
+import io.tactus.control.watch.Sample;
 import java.io.IOException;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The broker's routes. {@code openapi.json} describes them. */
 public final class Api {
-    private final Broker broker;
-    private final Topology topology;
+    private final Supplier<Broker> broker;
 
-    private Api(Broker broker) {
+    private Api(Supplier<Broker> broker) {
         this.broker = broker;
-        topology = broker.network().topology();
     }
 
-    public static List<Route> routes(Broker broker) {
+    private Topology topology() {
+        return broker.get().network().topology();
+    }
+
+    /** The samples are those of nodes in other processes. */
+    public static List<Route> routes(Supplier<Broker> broker, Consumer<Sample> samples) {
         Api api = new Api(broker);
         return List.of(
                 Route.of(
@@ -39,30 +45,36 @@ public final class Api {
                                 200,
                                 Json.object()
                                         .put("status", "ok")
-                                        .put("fingerprint", broker.network().fingerprint()))),
+                                        .put(
+                                                "fingerprint",
+                                                broker.get().network().fingerprint()))),
                 Route.resource("/v1/openapi.json", "/io/tactus/control/api/openapi.json", "application/json"),
                 Route.of(
                         "GET",
                         "/v1/network",
                         Route.Needs.READER,
-                        _ -> Response.json(200, ApiJson.of(broker.network(), broker.health()))),
+                        _ -> Response.json(
+                                200,
+                                ApiJson.of(broker.get().network(), broker.get().health()))),
                 Route.of(
                         "GET",
                         "/v1/flows",
                         Route.Needs.READER,
-                        _ -> Response.json(200, ApiJson.of(api.topology, broker.view()))),
+                        _ -> Response.json(
+                                200, ApiJson.of(api.topology(), broker.get().view()))),
                 Route.of("GET", "/v1/flows/{name}", Route.Needs.READER, api::get),
                 Route.of("PUT", "/v1/flows/{name}", Route.Needs.TOKEN, changing(api::put)),
                 Route.of("DELETE", "/v1/flows/{name}", Route.Needs.TOKEN, changing(api::delete)),
                 new Route("GET", NodeMessages.PATH, Route.Needs.TOKEN, (Route.Upgrade)
-                        socket -> NodeSocket.take(socket, broker)));
+                        socket -> NodeSocket.take(socket, broker.get(), samples)));
     }
 
     private Response get(Request request) {
         String name = request.path().getLast();
-        return broker.flow(name)
-                .map(flow -> ApiJson.of(topology, flow))
-                .or(() -> broker.orphan(name).map(ApiJson::of))
+        return broker.get()
+                .flow(name)
+                .map(flow -> ApiJson.of(topology(), flow))
+                .or(() -> broker.get().orphan(name).map(ApiJson::of))
                 .map(json -> Response.json(200, json)
                         .with("ETag", tag(json.get("keys").toString())))
                 .orElseGet(() -> unknown(name));
@@ -76,17 +88,18 @@ public final class Api {
         String name = request.path().getLast();
         String ifMatch = request.header("If-Match");
         boolean onlyNew = "*".equals(request.header("If-None-Match"));
-        Broker.Decision decision = broker.put(
-                name,
-                keys.toString(),
-                isDryRun(request),
-                present -> present.isEmpty()
-                        ? ifMatch == null
-                        : !onlyNew
-                                && (ifMatch == null
-                                        || ifMatch.equals("*")
-                                        || ifMatch.equals(
-                                                tag(Json.read(present.get()).toString()))));
+        Broker.Decision decision = broker.get()
+                .put(
+                        name,
+                        keys.toString(),
+                        isDryRun(request),
+                        present -> present.isEmpty()
+                                ? ifMatch == null
+                                : !onlyNew
+                                        && (ifMatch == null
+                                                || ifMatch.equals("*")
+                                                || ifMatch.equals(tag(
+                                                        Json.read(present.get()).toString()))));
         if (decision == null) {
             return Response.error(
                     412,
@@ -94,7 +107,7 @@ public final class Api {
                             ? "there is a flow named " + name + " already"
                             : "the flow " + name + " has changed since it was read");
         }
-        ObjectNode json = ApiJson.of(topology, decision.flow());
+        ObjectNode json = ApiJson.of(topology(), decision.flow());
         decision.warnings().forEach(json.putArray("warnings")::add);
         if (!decision.flow().plan().admitted()) {
             return Response.json(
@@ -106,7 +119,7 @@ public final class Api {
 
     private Response delete(Request request) throws IOException {
         String name = request.path().getLast();
-        return broker.remove(name, isDryRun(request)) ? Response.empty() : unknown(name);
+        return broker.get().remove(name, isDryRun(request)) ? Response.empty() : unknown(name);
     }
 
     /** A misspelt parameter must not turn a trial into a change. */

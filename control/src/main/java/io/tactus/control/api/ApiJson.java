@@ -70,6 +70,6 @@ public final class ApiJson {
         return json.put("name", hop.name())
                 .put("scheduler", hop.scheduler().discipline().label())
                 .put("rate_bps", hop.spec().rateBps())
-                .put("reserved_bps", health.reservedBps().get(hop.id()));
+                .put("reserved_bps", health.hops().get(hop.id()).reservedBps());
     }
 }

@@ -14,6 +14,7 @@ import io.netty.handler.timeout.IdleStateEvent;
 import io.netty.handler.timeout.IdleStateHandler;
 import io.tactus.control.broker.Orders;
 import io.tactus.control.report.Json;
+import io.tactus.control.watch.Sample;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -31,7 +32,8 @@ final class NodeMessages {
     record Up(
             @Nullable Hello hello,
             @Nullable List<Integer> deadLinks,
-            @Nullable List<Long> answer) {}
+            @Nullable List<Long> answer,
+            @Nullable Sample sample) {}
 
     /** From the broker, likewise. */
     record Down(@Nullable Orders orders, @Nullable String refusal) {}

@@ -11,6 +11,7 @@ import io.tactus.control.broker.Orders;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.NodeSpec;
 import io.tactus.control.report.Json;
+import io.tactus.control.watch.Sample;
 import java.io.IOException;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -18,6 +19,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Consumer;
 
 /** The broker's end of one node's WebSocket. */
 @SuppressWarnings("FutureReturnValueIgnored") // A line that fails is closed, and the broker hears of that.
@@ -27,15 +29,17 @@ final class NodeSocket extends NodeMessages.End implements NodeLine {
     private final Deque<CompletableFuture<List<Long>>> unanswered = new ArrayDeque<>();
     private final Channel socket;
     private final Broker broker;
+    private final Consumer<Sample> samples;
     private int node = UNKNOWN;
 
-    private NodeSocket(Channel socket, Broker broker) {
+    private NodeSocket(Channel socket, Broker broker, Consumer<Sample> samples) {
+        this.samples = samples;
         this.socket = socket;
         this.broker = broker;
     }
 
-    static void take(Channel socket, Broker broker) {
-        new NodeSocket(socket, broker).addTo(socket.pipeline());
+    static void take(Channel socket, Broker broker, Consumer<Sample> samples) {
+        new NodeSocket(socket, broker, samples).addTo(socket.pipeline());
     }
 
     @Override
@@ -43,6 +47,8 @@ final class NodeSocket extends NodeMessages.End implements NodeLine {
         NodeMessages.Up message = Json.read(text, NodeMessages.Up.class);
         if (node == UNKNOWN) {
             greet(requireNonNull(message.hello()));
+        } else if (message.sample() != null) {
+            samples.accept(message.sample());
         } else if (message.deadLinks() != null) {
             broker.hear(node, message.deadLinks());
         } else {

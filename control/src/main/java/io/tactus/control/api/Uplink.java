@@ -29,6 +29,7 @@ import io.tactus.control.broker.Agent;
 import io.tactus.control.http.HttpServer;
 import io.tactus.control.network.Network;
 import io.tactus.control.report.Json;
+import io.tactus.control.watch.Sample;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetSocketAddress;
@@ -82,6 +83,16 @@ public final class Uplink implements AutoCloseable {
         events.execute(() -> {
             line.deadLinks = deadLinks;
             line.report();
+        });
+    }
+
+    /** A sample that finds the broker away is lost, but its counts are in the next. */
+    public void send(Sample sample) {
+        Line line = requireNonNull(lines.get(sample.node()));
+        events.execute(() -> {
+            if (line.socket != null) {
+                NodeMessages.End.send(line.socket, new NodeMessages.Up(null, null, null, sample));
+            }
         });
     }
 
@@ -175,7 +186,7 @@ public final class Uplink implements AutoCloseable {
 
         void report() {
             if (socket != null) {
-                NodeMessages.End.send(socket, new NodeMessages.Up(null, deadLinks, null));
+                NodeMessages.End.send(socket, new NodeMessages.Up(null, deadLinks, null, null));
             }
         }
     }
@@ -194,7 +205,7 @@ public final class Uplink implements AutoCloseable {
                 send(
                         context.channel(),
                         new NodeMessages.Up(
-                                new NodeMessages.Hello(name, network.fingerprint(), network.name()), null, null));
+                                new NodeMessages.Hello(name, network.fingerprint(), network.name()), null, null, null));
             }
             super.userEventTriggered(context, event);
         }
@@ -207,7 +218,7 @@ public final class Uplink implements AutoCloseable {
                 return;
             }
             try {
-                send(context.channel(), new NodeMessages.Up(null, null, line.agent.obey(message.orders())));
+                send(context.channel(), new NodeMessages.Up(null, null, line.agent.obey(message.orders()), null));
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }

@@ -18,11 +18,13 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Carries out the broker's orders at one node, and remembers what the node holds. */
 public final class Agent {
@@ -43,6 +45,7 @@ public final class Agent {
 
     private final Map<Integer, Held> held = new LinkedHashMap<>();
     private final Map<String, Integer> accounts = new HashMap<>();
+    private final Map<Integer, String> names = new ConcurrentHashMap<>();
 
     /** How many flows are counted under each account. */
     private final Map<Integer, Integer> uses = new HashMap<>();
@@ -57,7 +60,7 @@ public final class Agent {
     private final NodeConfigs configs;
     private final FlowParser parser;
     private int nextAccount;
-    private volatile boolean told;
+    private volatile int tellings;
     private List<Integer> deadLinks = List.of();
 
     /** For a node that has started with this plan. */
@@ -81,9 +84,14 @@ public final class Agent {
         return index;
     }
 
-    /** Whether a broker has told it its flows, so that those of its own file no longer count. */
-    public boolean hasBeenTold() {
-        return told;
+    /** How often a broker has told it all its flows. After the first time, those of its own file no longer count. */
+    public int tellings() {
+        return tellings;
+    }
+
+    /** It never waits for orders that are being carried out. */
+    public @Nullable String nameOf(int account) {
+        return names.get(account);
     }
 
     /** For each name, the flow that takes its packets, or else the last to have come. */
@@ -103,7 +111,7 @@ public final class Agent {
             reroute(changes);
         }
         if (orders.whole()) {
-            told = true;
+            tellings = tellings + 1;
             Set<Integer> ids = orders.grants().stream().map(Grant::id).collect(Collectors.toSet());
             Set<String> names = orders.grants().stream().map(Grant::name).collect(Collectors.toSet());
             List.copyOf(held.values()).stream()
@@ -157,6 +165,7 @@ public final class Agent {
     private Held hold(FlowPlan plan, long rank, boolean open) {
         int account = accounts.computeIfAbsent(
                 plan.spec().name(), name -> Objects.requireNonNullElseGet(fileAccounts.get(name), () -> nextAccount++));
+        names.put(account, plan.spec().name());
         Held flow = new Held(plan, rank, open, account);
         if (held.put(plan.id(), flow) == null) {
             uses.merge(account, 1, Integer::sum);
@@ -173,6 +182,7 @@ public final class Agent {
         if (uses.compute(flow.account, (_, count) -> count == null || count == 1 ? null : count - 1) == null
                 && !keepCounts) {
             accounts.remove(flow.flow.spec().name());
+            names.remove(flow.account);
             changes.add(node -> node.ledger().forget(flow.account));
         }
     }

@@ -3,6 +3,7 @@ package io.tactus.control.broker;
 import io.tactus.control.admission.Admission;
 import io.tactus.control.admission.Book;
 import io.tactus.control.admission.FlowPlan;
+import io.tactus.control.admission.HopPlan;
 import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
@@ -53,8 +54,8 @@ public final class Broker implements AutoCloseable {
     /** The network at one moment. */
     public record View(List<Reservation> flows, List<Orphan> orphans) {}
 
-    /** Each egress's reserved rate, by {@link Hop#id}; the links that are dead; and the nodes that are in touch. */
-    public record Health(List<Long> reservedBps, BitSet deadLinks, BitSet inTouch) {}
+    /** Each egress under its flows, by {@link Hop#id}; the links that are dead; and the nodes that are in touch. */
+    public record Health(List<HopPlan> hops, BitSet deadLinks, BitSet inTouch) {}
 
     private final ScheduledExecutorService chores = Executors.newSingleThreadScheduledExecutor(
             Thread.ofPlatform().name("tactus-broker").daemon().factory());
@@ -228,11 +229,7 @@ public final class Broker implements AutoCloseable {
                 .filter(fleet::isInTouch)
                 .forEach(inTouch::set);
         return new Health(
-                network.topology().hops().stream()
-                        .map(hop -> reservations.book.plan(hop).reservedBps())
-                        .toList(),
-                repairs.deadLinks(),
-                inTouch);
+                network.topology().hops().stream().map(reservations.book::plan).toList(), repairs.deadLinks(), inTouch);
     }
 
     /** Takes a node's line, and tells it all its flows. The result completes when it has them. It never waits, nor do {@link #detach} and {@link #hear}. */

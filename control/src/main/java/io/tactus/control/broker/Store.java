@@ -252,7 +252,7 @@ public final class Store implements AutoCloseable {
     public void close() throws IOException {
         try (FileChannel _ = lock;
                 Connection _ = connection) {
-            rows.clear();
+            // Leaving the block closes both.
         } catch (SQLException e) {
             throw new IOException(e);
         }

@@ -37,6 +37,9 @@ final class BrokerCommand implements Callable<Integer> {
     @Mixin
     private BrokerOptions options;
 
+    @Mixin
+    private LogOption log;
+
     @Spec
     private CommandSpec command;
 
@@ -55,7 +58,8 @@ final class BrokerCommand implements Callable<Integer> {
             address = null;
         }
         CompletableFuture<Boolean> stop = StopSignal.listen();
-        try (BrokerService service = options.create(plan, file, address, nodeSocket, output)) {
+        try (LogOption samples = log;
+                BrokerService service = options.create(plan, file, address, nodeSocket, samples.open(output), output)) {
             service.open();
             output.err().println("ready: broker at " + service.url());
             while (!stop.copy()

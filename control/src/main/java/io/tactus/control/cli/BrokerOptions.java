@@ -7,8 +7,11 @@ import io.tactus.control.admission.Plan;
 import io.tactus.control.broker.Store;
 import io.tactus.control.network.HostPort;
 import io.tactus.control.run.BrokerService;
+import io.tactus.control.watch.Sample;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -31,7 +34,13 @@ final class BrokerOptions {
     private @Nullable Path key;
 
     /** Prepares a broker, which SIGHUP makes read the file again. */
-    BrokerService create(Plan plan, Path file, @Nullable HostPort address, @Nullable Path nodeSocket, Output output)
+    BrokerService create(
+            Plan plan,
+            Path file,
+            @Nullable HostPort address,
+            @Nullable Path nodeSocket,
+            Consumer<Sample> remoteSamples,
+            Output output)
             throws IOException {
         if ((certificate == null) != (key == null)) {
             throw output.badUsage("--tls-cert and --tls-key go together");
@@ -41,7 +50,11 @@ final class BrokerOptions {
                 state != null
                         ? state
                         : UserFolders.state().resolve(plan.network().id()));
-        BrokerService service = new BrokerService(plan, store, new BrokerService.Listening(address, tls, nodeSocket));
+        BrokerService service = new BrokerService(
+                plan,
+                store,
+                new BrokerService.Listening(address, tls, nodeSocket),
+                new BrokerService.Extras(List.of(), () -> null, remoteSamples));
         Hangup.on(() -> service.reload(file));
         return service;
     }

@@ -1,17 +1,14 @@
 package io.tactus.control.cli;
 
 import io.tactus.control.report.Results;
-import io.tactus.control.run.ControlPlane;
-import io.tactus.control.run.LiveNetwork;
+import io.tactus.control.run.Run;
 import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.pace.Rates;
 import java.io.IOException;
-import java.nio.file.Path;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
-import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -26,28 +23,12 @@ final class LiveRun {
             description = "Stop after this long, such as 10s. By default it runs until Ctrl-C or SIGTERM.")
     private long durationNanos = Rates.CEILING;
 
-    void execute(
-            LiveNetwork network,
-            ControlPlane control,
-            @Nullable Path file,
-            BooleanSupplier traffic,
-            @Nullable LiveTable table,
-            Output output)
-            throws IOException {
+    void execute(Run network, Runnable onReady, @Nullable LiveTable table, Output output) throws IOException {
         CompletableFuture<Boolean> stop = StopSignal.listen();
-        try (network;
-                control) {
-            control.join(network.agents());
-            // What reading the file left behind goes now, and not in a pause among packets.
-            System.gc();
-            network.open();
-            control.open();
-            network.reportLinks(control);
-            if (file != null) {
-                network.offerCaptures(file);
-            }
-            output.err().println("ready: " + String.join(", ", network.names()));
-            network.supervise(traffic);
+        try (network) {
+            output.err().println("ready: " + String.join(", ", network.open()));
+            onReady.run();
+            network.supervise();
             CompletableFuture<?> ended = CompletableFuture.anyOf(stop, network.failure());
             long endNanos = PacketLoop.nowNanos() + durationNanos;
             while (!awaitEnd(ended, endNanos)) {

@@ -14,6 +14,8 @@ import io.tactus.control.network.file.NetworkFile;
 import io.tactus.control.run.ControlPlane;
 import io.tactus.control.run.LiveNetwork;
 import io.tactus.control.run.LiveRules;
+import io.tactus.control.run.NetworkRun;
+import io.tactus.control.run.Run;
 import io.tactus.control.run.Wiring;
 import java.io.IOException;
 import java.net.SocketAddress;
@@ -36,7 +38,6 @@ import picocli.CommandLine.Parameters;
         description = "Run a network's nodes and broker on real sockets, and print each flow's results at the end.")
 @SuppressWarnings("NullAway.Init") // Set by picocli.
 final class RunCommand implements Callable<Integer> {
-    private record Prepared(LiveNetwork network, ControlPlane control) {}
 
     @Parameters(paramLabel = "FILE", description = "The network file.")
     private Path file;
@@ -68,6 +69,9 @@ final class RunCommand implements Callable<Integer> {
     private BrokerOptions broker;
 
     @Mixin
+    private LogOption log;
+
+    @Mixin
     private LiveRun run;
 
     @Mixin
@@ -75,22 +79,18 @@ final class RunCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Prepared prepared = prepare();
-        if (prepared == null) {
-            return Tactus.FAILED;
+        try (LogOption samples = log) {
+            Run prepared = prepare(samples);
+            if (prepared == null) {
+                return Tactus.FAILED;
+            }
+            run.execute(prepared, () -> {}, null, output);
+            return 0;
         }
-        run.execute(
-                prepared.network,
-                prepared.control,
-                file,
-                () -> !noTraffic && (trafficGate == null || Files.exists(trafficGate)),
-                null,
-                output);
-        return 0;
     }
 
     /** Null if a flow is refused. The whole file is not kept beyond this. */
-    private @Nullable Prepared prepare() throws IOException {
+    private @Nullable Run prepare(LogOption samples) throws IOException {
         Network network = NetworkFile.read(file);
         List<Integer> nodes = select(network.topology());
         LiveRules.check(network, nodes);
@@ -99,9 +99,15 @@ final class RunCommand implements Callable<Integer> {
             return null;
         }
         Wiring wiring = trafficGate != null ? Wiring.LAB : compose ? Wiring.COMPOSE : Wiring.FILE;
-        ControlPlane control =
-                names.isEmpty() ? broker.create(plan, file, network.control(), null, output) : uplink(network.bare());
-        return new Prepared(new LiveNetwork(plan, nodes, wiring), control);
+        ControlPlane control = names.isEmpty()
+                ? broker.create(plan, file, network.control(), null, _ -> {}, output)
+                : uplink(network.bare());
+        return new NetworkRun(
+                new LiveNetwork(plan, nodes, wiring),
+                control,
+                file,
+                () -> !noTraffic && (trafficGate == null || Files.exists(trafficGate)),
+                samples.open(output));
     }
 
     private ControlPlane uplink(Network network) {

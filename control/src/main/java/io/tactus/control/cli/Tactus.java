@@ -30,6 +30,7 @@ import picocli.CommandLine.Command;
             ComposeCommand.class,
             BrokerCommand.class,
             FlowCommand.class,
+            TopCommand.class,
             CaptureCommand.class,
             HealthCommand.class
         })

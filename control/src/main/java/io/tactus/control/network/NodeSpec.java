@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param name its name
  * @param address where its links end, unless a link says otherwise
+ * @param metrics where it serves its metrics, if it does
  * @param scheduler that of each egress that names none; a fabric is that of them all
  * @param jitterNanos its allowance for late wake-ups, if the file gives one
  * @param ports none for a core
@@ -16,6 +17,7 @@ import org.jspecify.annotations.Nullable;
 public record NodeSpec(
         String name,
         @Nullable HostPort address,
+        @Nullable HostPort metrics,
         SchedulerSpec scheduler,
         OptionalLong jitterNanos,
         List<PortSpec> ports) {}

@@ -13,7 +13,8 @@ import java.util.stream.IntStream;
 
 /** A page as one HTML file that fetches nothing. uPlot draws its charts. */
 public final class HtmlPage {
-    private static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/uPlot.";
+    /** Where the chart library's files are in the jar, but for their endings. */
+    public static final String UPLOT = "/META-INF/resources/webjars/uplot/1.6.30/dist/uPlot.";
 
     private HtmlPage() {}
 

@@ -38,7 +38,7 @@ public record Results(Plan plan, long elapsedNanos, List<Tally> flows, Tally bes
                                     topology.inputName(hops.get(counts.input())),
                                     hops.get(counts.output()).name(),
                                     counts,
-                                    load.maxPacketBytes() * (4 - (double) counts.rateBps() / load.capacityBps())));
+                                    counts.limitBytes(load.maxPacketBytes(), load.capacityBps())));
                 })
                 .toList();
     }

@@ -34,8 +34,7 @@ public final class Tally {
             if (delays == null) {
                 delays = more;
             } else {
-                // The first histogram is its node's own.
-                delays = delays.copy();
+
                 delays.add(more);
             }
         }
@@ -81,7 +80,7 @@ public final class Tally {
 
     /** The longest delay, exactly. Empty until a packet has been delivered. */
     public OptionalLong maxNanos() {
-        return delays == null ? OptionalLong.empty() : OptionalLong.of(maxNanos);
+        return delivered == 0 ? OptionalLong.empty() : OptionalLong.of(maxNanos);
     }
 
     /** A percentile of the delay, rounded up to the histogram's precision. */

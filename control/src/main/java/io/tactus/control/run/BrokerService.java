@@ -11,10 +11,18 @@ import io.tactus.control.api.Api;
 import io.tactus.control.broker.Agent;
 import io.tactus.control.broker.Broker;
 import io.tactus.control.broker.Store;
+import io.tactus.control.dashboard.Dashboard;
 import io.tactus.control.http.HttpServer;
+import io.tactus.control.http.Route;
 import io.tactus.control.network.HostPort;
+import io.tactus.control.network.Topology;
 import io.tactus.control.network.file.BadFileException;
 import io.tactus.control.network.file.NetworkFile;
+import io.tactus.control.watch.FlowSeries;
+import io.tactus.control.watch.Metrics;
+import io.tactus.control.watch.Observatory;
+import io.tactus.control.watch.Sample;
+import io.tactus.dataplane.io.PacketLoop;
 import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.UnixDomainSocketAddress;
@@ -23,10 +31,14 @@ import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
 
 /** A broker in this process, with its HTTP server. */
 public final class BrokerService implements ControlPlane {
@@ -44,18 +56,85 @@ public final class BrokerService implements ControlPlane {
             @Nullable SslContext tls,
             @Nullable Path nodeSocket) {}
 
-    private final Broker broker;
+    /**
+     * What its owner adds.
+     *
+     * @param routes further routes
+     * @param demo the state of the demo's switches, if it is the demo
+     * @param remoteSamples also gets the samples of nodes in other processes
+     */
+    public record Extras(List<Route> routes, Supplier<@Nullable JsonNode> demo, Consumer<Sample> remoteSamples) {}
+
+    private final Store store;
+    private final Observatory observatory;
+    private volatile Broker broker;
     private final Listening listening;
     private final Token token;
     private final HttpServer server;
     private @Nullable HostPort address;
 
     /** It closes the store. */
-    public BrokerService(Plan plan, Store store, Listening listening) throws IOException {
+    public BrokerService(Plan plan, Store store, Listening listening, Extras extras) throws IOException {
         this.listening = listening;
+        this.store = store;
         token = Token.findOrMake();
         broker = new Broker(plan, store);
-        server = new HttpServer(Api.routes(broker), token, HttpServer.IDLE);
+        observatory = new Observatory(plan.network().topology().nodes().size());
+        List<Route> routes = Stream.concat(routes(() -> broker, observatory, extras).stream(), extras.routes.stream())
+                .toList();
+        server = new HttpServer(routes, token, HttpServer.IDLE);
+    }
+
+    /** The API, the metrics and the dashboard. */
+    public static List<Route> routes(Supplier<Broker> broker, Observatory observatory, Extras extras) {
+        Topology topology = broker.get().network().topology();
+        List<Route> api = Api.routes(
+                broker, extras.remoteSamples.andThen(sample -> observatory.take(sample, PacketLoop.nowNanos())));
+        Route metrics = Metrics.route(
+                topology,
+                IntStream.range(0, topology.nodes().size()).boxed().toList(),
+                observatory,
+                () -> broker.get().view().flows().stream()
+                        .map(flow -> new FlowSeries.Flow(flow.plan(), flow.fault() != null))
+                        .toList());
+        return Stream.of(api, List.of(metrics), Dashboard.routes(broker, observatory, api, extras.demo))
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    /** Takes another plan for the same nodes, ports and links, behind the same address. The store must be in memory. */
+    void restart(Plan plan) throws IOException {
+        broker.close();
+        broker = new Broker(plan, store);
+        observatory.startWindow(PacketLoop.nowNanos());
+    }
+
+    /** For a run that neither opens nor closes it. */
+    ControlPlane lent() {
+        return new ControlPlane() {
+            @Override
+            public void join(List<Agent> agents) {
+                BrokerService.this.join(agents);
+            }
+
+            @Override
+            public void hear(int node, List<Integer> deadLinks) {
+                BrokerService.this.hear(node, deadLinks);
+            }
+
+            @Override
+            public void take(Sample sample) {
+                BrokerService.this.take(sample);
+            }
+
+            @Override
+            public void close() {}
+        };
+    }
+
+    @Override
+    public void take(Sample sample) {
+        observatory.take(sample, PacketLoop.nowNanos());
     }
 
     @Override

@@ -1,22 +1,25 @@
 package io.tactus.control.run;
 
+import io.tactus.dataplane.io.PacketLoop;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.TimeUnit;
 
-/** Does on a thread of its own, twice a second, what a packet loop must not. */
+/** Does on a thread of its own, at a steady beat, what a packet loop must not. */
 final class Chores implements AutoCloseable {
-    private static final long INTERVAL_MILLIS = 500;
-
     interface Chore {
         void run() throws IOException;
     }
 
     private final List<Chore> chores = new ArrayList<>();
     private final Thread thread;
+    private final long intervalNanos;
 
-    Chores(String name) {
+    Chores(String name, Duration interval) {
+        intervalNanos = interval.toNanos();
         thread = Thread.ofPlatform().name(name).daemon().unstarted(this::cycle);
     }
 
@@ -33,11 +36,12 @@ final class Chores implements AutoCloseable {
 
     private void cycle() {
         try {
+            long startNanos = PacketLoop.nowNanos();
             while (!thread.isInterrupted()) {
                 for (Chore chore : chores) {
                     chore.run();
                 }
-                Thread.sleep(INTERVAL_MILLIS);
+                TimeUnit.NANOSECONDS.sleep(intervalNanos - (PacketLoop.nowNanos() - startNanos) % intervalNanos);
             }
         } catch (InterruptedException | IOException | RejectedExecutionException _) {
             // All three mean that the run is ending.

@@ -2,6 +2,7 @@ package io.tactus.control.run;
 
 import io.tactus.control.api.Uplink;
 import io.tactus.control.broker.Agent;
+import io.tactus.control.watch.Sample;
 import java.io.IOException;
 import java.util.List;
 
@@ -12,6 +13,8 @@ public interface ControlPlane extends AutoCloseable {
 
     /** Takes the indices of the links that a node finds dead. */
     void hear(int node, List<Integer> deadLinks);
+
+    void take(Sample sample);
 
     /** Called once the nodes forward. */
     default void open() throws IOException {}
@@ -37,6 +40,11 @@ public interface ControlPlane extends AutoCloseable {
             @Override
             public void hear(int node, List<Integer> deadLinks) {
                 uplink.report(node, deadLinks);
+            }
+
+            @Override
+            public void take(Sample sample) {
+                uplink.send(sample);
             }
 
             @Override

@@ -37,7 +37,6 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -45,6 +44,7 @@ import org.slf4j.LoggerFactory;
 public final class LiveNetwork implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LiveNetwork.class);
     private static final Duration REHEARSAL = Duration.ofMillis(700);
+    private static final Duration CHORES = Duration.ofMillis(500);
     private static final Duration POLL = Duration.ofMillis(10);
     private static final Duration LONGEST_WAIT = Duration.ofSeconds(1);
 
@@ -54,15 +54,15 @@ public final class LiveNetwork implements AutoCloseable {
     private final List<PacketLoop> loops = new ArrayList<>();
     private final Map<Integer, LiveNode> nodes = new LinkedHashMap<>();
     private final Map<Integer, Agent> agents = new LinkedHashMap<>();
-    private final Chores chores = new Chores("tactus-chores");
+    private final Chores chores = new Chores("tactus-chores", CHORES);
 
     /** A lookup can take seconds, so it has a thread of its own. */
-    private final Chores lookups = new Chores("tactus-lookups");
+    private final Chores lookups = new Chores("tactus-lookups", CHORES);
 
     private final List<CaptureServer> captures = new ArrayList<>();
     private final Wiring wiring;
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
-    private @Nullable LinkReporter reporter;
+
     private long startNanos;
     private boolean feeding;
     private boolean finished;
@@ -91,10 +91,12 @@ public final class LiveNetwork implements AutoCloseable {
         return List.copyOf(agents.values());
     }
 
-    /** From now on, tells the control plane of dead links. */
-    public void reportLinks(ControlPlane control) throws IOException {
-        reporter = new LinkReporter(topology, nodes, control::hear);
-        reporter.start();
+    Topology topology() {
+        return topology;
+    }
+
+    Map<Integer, LiveNode> nodes() {
+        return nodes;
     }
 
     /** Opens every socket and device, and starts to forward. It waits for no other process. */
@@ -306,9 +308,6 @@ public final class LiveNetwork implements AutoCloseable {
     private void stopChores() {
         chores.close();
         lookups.close();
-        if (reporter != null) {
-            reporter.close();
-        }
     }
 
     @Override

@@ -87,7 +87,7 @@ final class Watcher implements Chores.Chore {
         }
         if (isNews("flows " + link.name(), Boolean.toString(status.otherFlows()))
                 && status.otherFlows()
-                && !agent.hasBeenTold()) {
+                && agent.tellings() == 0) {
             LOG.warn(
                     "link {}: the file of {} has other flows, so packets may be charged to the wrong one; give every node the same file",
                     link.name(),

@@ -10,7 +10,10 @@ import io.tactus.control.access.Token;
 import io.tactus.control.broker.Rig;
 import io.tactus.control.broker.Store;
 import io.tactus.control.http.HttpServer;
+import io.tactus.control.http.Route;
 import io.tactus.control.report.Json;
+import io.tactus.control.run.BrokerService;
+import io.tactus.control.watch.Observatory;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
@@ -48,8 +51,13 @@ class ApiTest {
         document = Json.read(exchange("GET /v1/openapi.json HTTP/1.0\r\n\r\n").split("\r\n\r\n", 2)[1]);
     }
 
+    private List<Route> routes() {
+        return BrokerService.routes(
+                () -> rig.broker, new Observatory(4), new BrokerService.Extras(List.of(), () -> null, _ -> {}));
+    }
+
     private void serve(Duration idle) throws IOException {
-        server = new HttpServer(Api.routes(rig.broker), Token.of("secret"), idle);
+        server = new HttpServer(routes(), Token.of("secret"), idle);
         port = ((InetSocketAddress) server.listen(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), null))
                 .getPort();
     }
@@ -131,7 +139,9 @@ class ApiTest {
                 .forEachEntry((path, methods) -> methods.propertyNames().stream()
                         .filter(method -> !method.equals("parameters"))
                         .forEach(method -> documented.add(method.toUpperCase(Locale.ROOT) + " " + path)));
-        assertThat(Api.routes(rig.broker).stream().map(route -> route.method() + " " + route.path()))
+        assertThat(routes().stream()
+                        .filter(route -> !route.path().startsWith("/dashboard/"))
+                        .map(route -> route.method() + " " + route.path()))
                 .containsExactlyInAnyOrderElementsOf(documented);
         assertThat(call("GET", "/healthz", "").status).isEqualTo(200);
         assertThat(call("GET", "/v1/network", "")

@@ -50,6 +50,10 @@ public final class FlowQueues {
         packetNanos = Rates.nanosFor(maxPacketBytes, rateBps);
     }
 
+    public long packets() {
+        return backlog.packets();
+    }
+
     public void add(Packet packet, long nowNanos) {
         while (!backlog.hasRoomFor(packet)) {
             if (!shortenLongest()) {

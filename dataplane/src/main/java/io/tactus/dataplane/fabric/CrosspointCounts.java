@@ -9,4 +9,9 @@ package io.tactus.dataplane.fabric;
  * @param greatestBytes the most that it has held
  * @param meanBytes its mean over time
  */
-public record CrosspointCounts(int input, int output, long rateBps, double greatestBytes, double meanBytes) {}
+public record CrosspointCounts(int input, int output, long rateBps, double greatestBytes, double meanBytes) {
+    /** What Theorem 1 of the FFS paper lets it hold: 4·Lm − Lm·Rij/R. */
+    public double limitBytes(int maxPacketBytes, long portBps) {
+        return maxPacketBytes * (4 - (double) rateBps / portBps);
+    }
+}

@@ -7,7 +7,8 @@ import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.node.PortTap;
 import io.tactus.dataplane.pace.Duty;
-import io.tactus.dataplane.stats.PacketObserver;
+import io.tactus.dataplane.stats.DelayHistogram;
+import io.tactus.dataplane.stats.EgressMeters;
 import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -25,6 +26,7 @@ public final class LiveNode {
 
     private final PacketLoop loop;
     private final Node node;
+    private final EgressMeters meters;
     private final List<MovableOutlet> outlets;
     private final List<Long> ratesBps;
     private final List<Port> ports = new ArrayList<>();
@@ -41,14 +43,24 @@ public final class LiveNode {
         ratesBps = config.egresses().stream()
                 .map(egress -> egress.setup().capacityBps())
                 .toList();
+        meters = new EgressMeters(config.egresses().size());
         long incarnation = ThreadLocalRandom.current().nextLong() | 1;
         long nowNanos = PacketLoop.nowNanos();
         node = new Node(
                 config,
                 outlets::get,
                 () -> new Neighbour(config.topology(), config.flowsHash(), incarnation, nowNanos),
-                PacketObserver.NONE,
+                meters,
                 nowNanos);
+    }
+
+    public EgressMeters meters() {
+        return meters;
+    }
+
+    /** How late its loop has been for the times that it set. Nodes that share a loop share this. */
+    public DelayHistogram wakes() {
+        return loop.wakes();
     }
 
     /** Opens a port, and says where it is. */

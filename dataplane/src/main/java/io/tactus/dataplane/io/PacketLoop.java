@@ -12,6 +12,7 @@ import io.tactus.dataplane.io.device.UdpDevice;
 import io.tactus.dataplane.io.linux.LinuxTransport;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.PacketBatch;
+import io.tactus.dataplane.stats.DelayHistogram;
 import io.tactus.dataplane.stats.Ledger;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -32,9 +33,12 @@ public final class PacketLoop implements AutoCloseable {
     private final Transport transport = LinuxTransport.isAvailable() ? new LinuxTransport() : new NioTransport();
     private final PacketBatch readBatch = new PacketBatch();
     private final List<Duty> duties = new ArrayList<>();
+    private final DelayHistogram wakes = new DelayHistogram(DelayHistogram.Grade.COARSE);
     private final Consumer<Throwable> onFailure;
     private final Thread thread;
     private final ManualIoEventLoop events;
+    private long dueNanos;
+    private boolean slept;
 
     /** Starts the thread. A failure on it is reported once or more, and the owner should then close it. */
     public PacketLoop(String name, Consumer<Throwable> onFailure) {
@@ -49,6 +53,15 @@ public final class PacketLoop implements AutoCloseable {
     /** The clock that live nodes run on. */
     public static long nowNanos() {
         return System.nanoTime();
+    }
+
+    /** The time of day, for logs. Nothing that forwards reads it. */
+    public static long wallMillis() {
+        return System.currentTimeMillis();
+    }
+
+    DelayHistogram wakes() {
+        return wakes;
     }
 
     /** Says which path packets take. */
@@ -137,7 +150,10 @@ public final class PacketLoop implements AutoCloseable {
 
     private void turn() {
         long nowNanos = System.nanoTime();
-        long dueNanos = nowNanos + LONGEST_SLEEP_NANOS;
+        if (slept && nowNanos - dueNanos >= 0) {
+            wakes.record(nowNanos - dueNanos);
+        }
+        dueNanos = nowNanos + LONGEST_SLEEP_NANOS;
         for (int i = 0; i < duties.size(); i++) {
             long waitNanos = duties.get(i).run(nowNanos);
             if (waitNanos < dueNanos - nowNanos) {
@@ -146,7 +162,8 @@ public final class PacketLoop implements AutoCloseable {
             nowNanos = System.nanoTime();
         }
         // To Netty, zero means for ever and a negative wait means a poll.
-        events.run(dueNanos - nowNanos > 0 ? dueNanos - nowNanos : -1);
+        slept = dueNanos - nowNanos > 0;
+        events.run(slept ? dueNanos - nowNanos : -1);
     }
 
     @Override

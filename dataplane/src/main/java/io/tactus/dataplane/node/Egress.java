@@ -66,6 +66,10 @@ final class Egress implements Duty {
                 : new FlowQueues(config.bufferBytes().getLast(), config.maxPacketBytes(), rateBps, ledger);
     }
 
+    long queued() {
+        return queued + (bestEffort == null ? 0 : bestEffort.packets());
+    }
+
     int add(NodeConfig.Flow flow) {
         restChanged = true;
         return slots.add(flow);

@@ -13,6 +13,7 @@ import java.util.List;
 final class FabricQueueing implements Queueing, Fabric.Lines {
     private final Fabric fabric;
     private final Exit[] exits;
+    private final long[] queued;
     private final FlowAqm aqm;
     private final Ledger ledger;
 
@@ -25,6 +26,7 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
         this.aqm = aqm;
         this.exits = exits.toArray(Exit[]::new);
         this.ledger = ledger;
+        queued = new long[exits.size()];
         busyExits.set(0, exits.size());
         fabric = new Fabric(setup, quantumNanos, this, nowNanos);
     }
@@ -39,6 +41,7 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
         Verdict verdict = fabric.offer(packet, nowNanos);
         if (verdict == Verdict.PASS) {
             packet.queuedNanos = nowNanos;
+            queued[egress]++;
             ledger.observer().queued(egress, packet);
         } else {
             ledger.drop(packet, verdict);
@@ -62,6 +65,11 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
     }
 
     @Override
+    public long queued(int egress) {
+        return queued[egress];
+    }
+
+    @Override
     public long run(long nowNanos) {
         runNanos = nowNanos;
         long waitNanos = fabric.run(nowNanos);
@@ -75,6 +83,7 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
 
     @Override
     public void send(int output, Packet packet, long startNanos) {
+        queued[output]--;
         ledger.observer().started(output, packet, startNanos);
         aqm.leaves(packet, packet.queuedNanos, runNanos);
         busyExits.set(output);
@@ -83,6 +92,7 @@ final class FabricQueueing implements Queueing, Fabric.Lines {
 
     @Override
     public void overflow(Packet packet) {
+        queued[packet.slot]--;
         ledger.drop(packet, Verdict.BUFFER_FULL);
     }
 

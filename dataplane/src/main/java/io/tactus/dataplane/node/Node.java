@@ -3,6 +3,7 @@ package io.tactus.dataplane.node;
 import io.tactus.dataplane.fabric.CrosspointCounts;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.PacketPool;
+import io.tactus.dataplane.stats.HistogramBudget;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.stats.PacketObserver;
 import io.tactus.dataplane.vtrs.Neighbour;
@@ -41,12 +42,7 @@ public final class Node implements Duty {
             PacketObserver observer,
             long nowNanos) {
         name = config.name();
-        ledger = new Ledger(
-                new PacketPool(0, PACKET_MEMORY_BYTES),
-                (int) config.flows().stream()
-                        .filter(flow -> flow.egress() < config.ports().size())
-                        .count(),
-                observer);
+        ledger = new Ledger(new PacketPool(0, PACKET_MEMORY_BYTES), new HistogramBudget(config.live()), observer);
         if (!config.ports().isEmpty()) {
             ledger.timeBestEffort();
         }
@@ -118,6 +114,11 @@ public final class Node implements Duty {
     public void tap(int port, @Nullable PortTap tap) {
         ports.get(port).tap(tap);
         portExits.get(port).tap(tap);
+    }
+
+    /** The packets that wait for an egress. */
+    public long queued(int egress) {
+        return queueing.queued(egress);
     }
 
     /** Empty without a fabric. */

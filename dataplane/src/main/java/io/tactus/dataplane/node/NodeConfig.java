@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param name the node's name
  * @param overheadBytes added to each packet's length wherever a rate is charged
+ * @param live false in a simulation
  * @param quantumNanos how far ahead of their times packets may be sent
  * @param topology a hash of the nodes, ports and links, which neighbours must share
  * @param flowsHash a hash of the flows, which they should
@@ -24,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 public record NodeConfig(
         String name,
         int overheadBytes,
+        boolean live,
         long quantumNanos,
         int topology,
         int flowsHash,

@@ -43,6 +43,11 @@ final class OutputQueueing implements Queueing {
     }
 
     @Override
+    public long queued(int egress) {
+        return egresses[egress].queued();
+    }
+
+    @Override
     public long run(long nowNanos) {
         long waitNanos = IDLE;
         for (Egress egress : egresses) {

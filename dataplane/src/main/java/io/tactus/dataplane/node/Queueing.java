@@ -19,6 +19,9 @@ interface Queueing extends Duty {
     /** Frees the slot of a flow that has no packet here. */
     void remove(NodeConfig.Flow flow, int slot, long nowNanos);
 
+    /** The packets that wait for an egress. */
+    long queued(int egress);
+
     /** Empty without a fabric. */
     List<CrosspointCounts> crosspoints(long nowNanos);
 

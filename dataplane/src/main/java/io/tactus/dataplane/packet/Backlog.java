@@ -27,6 +27,10 @@ public final class Backlog {
         return Math.max(LEAST_PACKET_LIMIT, limitBytes / BYTES_PER_PACKET);
     }
 
+    public long packets() {
+        return packetsFor(limitBytes) - roomPackets;
+    }
+
     public boolean hasRoomFor(Packet packet) {
         return packet.chargedBytes <= roomBytes && roomPackets > 0;
     }

@@ -2,38 +2,72 @@ package io.tactus.dataplane.stats;
 
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.PackedHistogram;
-import org.HdrHistogram.SingleWriterRecorder;
-import org.jspecify.annotations.Nullable;
 
-/** End-to-end delays in nanoseconds. The node's thread records without waiting, while any other thread reads. */
+/**
+ * Delays in nanoseconds. One thread records, with no lock and no allocation, while any other reads. Counts only grow and stay in
+ * place, so a reader at worst misses the newest, and finds them the next time.
+ */
 public final class DelayHistogram {
     private static final long LONGEST_NANOS = 3_600_000_000_000L;
-    private static final int MOST_FINE = 64;
-    private static final int MOST_DENSE = 1024;
 
-    private final SingleWriterRecorder recorder;
-    private @Nullable Histogram interval;
-    private @Nullable Histogram total;
-
-    /** One of this many at a node. The more there are, the less memory each takes. */
-    public DelayHistogram(int amongHowMany) {
-        recorder = amongHowMany <= MOST_DENSE
-                ? new SingleWriterRecorder(LONGEST_NANOS, amongHowMany <= MOST_FINE ? 3 : 2)
-                : new SingleWriterRecorder(2, true);
+    /** How much a histogram tells apart, and so its memory. */
+    public enum Grade {
+        /** 0.1%, in 270 kB. */
+        FINE,
+        /** 1%, in 37 kB. */
+        MEDIUM,
+        /** 6% or a microsecond, in 4 kB. */
+        COARSE,
+        /** 1%, in memory that grows as it records. Only for a simulation, where one thread does everything. */
+        PACKED
     }
 
-    void record(long delayNanos) {
+    /** Takes the greatest value of a bucket, and its count. */
+    public interface Buckets {
+        void take(long nanos, long count);
+    }
+
+    private final Histogram counts;
+    private final Grade grade;
+
+    public DelayHistogram(Grade grade) {
+        this.grade = grade;
+        counts = switch (grade) {
+            case FINE -> new Histogram(LONGEST_NANOS, 3);
+            case MEDIUM -> new Histogram(LONGEST_NANOS, 2);
+            case COARSE -> new Histogram(1024, LONGEST_NANOS, 1);
+            case PACKED -> new PackedHistogram(2);
+        };
+    }
+
+    Grade grade() {
+        return grade;
+    }
+
+    public void record(long delayNanos) {
         // An error in a clock offset can make a very short delay negative.
-        recorder.recordValue(Math.clamp(delayNanos, 0, LONGEST_NANOS));
+        counts.recordValue(Math.clamp(delayNanos, 0, LONGEST_NANOS));
     }
 
-    /** Everything recorded so far. The histogram is reused by the next call. */
-    public synchronized Histogram total() {
-        interval = recorder.getIntervalHistogram(interval);
-        if (total == null) {
-            total = interval instanceof PackedHistogram ? new PackedHistogram(interval) : new Histogram(interval);
+    /** Each bucket that is not empty, in rising order. */
+    public void read(Buckets reader) {
+        long mostNanos = Math.min(counts.getMaxValue(), LONGEST_NANOS);
+        long leastNanos = counts.getMinNonZeroValue();
+        for (long nanos = 0; nanos <= mostNanos; nanos = Math.max(leastNanos, counts.nextNonEquivalentValue(nanos))) {
+            long count = counts.getCountAtValue(nanos);
+            if (count > 0) {
+                reader.take(counts.highestEquivalentValue(nanos), count);
+            }
         }
-        total.add(interval);
-        return total;
+    }
+
+    /** Everything recorded so far. */
+    public Histogram total() {
+        if (grade == Grade.PACKED) {
+            return counts;
+        }
+        Histogram copy = new Histogram(counts);
+        read(copy::recordValueWithCount);
+        return copy;
     }
 }

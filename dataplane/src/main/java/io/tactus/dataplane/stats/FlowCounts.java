@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
  * @param delivered packets that left their last port here
  * @param deliveredBytes their charged length
  * @param late those of them that took longer than the promise
+ * @param missing gaps in their sequence numbers
  * @param maxDelayNanos the longest that one took
  * @param delays the live histogram, if the flow ends here
  */
@@ -25,11 +26,22 @@ public record FlowCounts(
         long delivered,
         long deliveredBytes,
         long late,
+        long missing,
         long maxDelayNanos,
         @Nullable DelayHistogram delays) {
     /** The same under another number. */
     public FlowCounts as(int other) {
         return new FlowCounts(
-                other, sent, excess, oversize, dropped, delivered, deliveredBytes, late, maxDelayNanos, delays);
+                other,
+                sent,
+                excess,
+                oversize,
+                dropped,
+                delivered,
+                deliveredBytes,
+                late,
+                missing,
+                maxDelayNanos,
+                delays);
     }
 }

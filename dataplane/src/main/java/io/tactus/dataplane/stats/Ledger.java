@@ -21,8 +21,8 @@ public final class Ledger {
     private final Map<Integer, FlowStats> accounts = new LinkedHashMap<>();
     private final Line bestEffort;
     private Line[] flows = {};
-    private final int firstEnding;
-    private int ending;
+    private final HistogramBudget budget;
+    private @Nullable List<FlowStats> accountList;
     private final PacketObserver observer;
     private final long[] drops = new long[Verdict.values().length];
     private long in;
@@ -47,25 +47,25 @@ public final class Ledger {
         }
     }
 
-    /** For a node where this many flows end at the start. */
-    public Ledger(PacketPool pool, int endingFlows, PacketObserver observer) {
+    public Ledger(PacketPool pool, HistogramBudget budget, PacketObserver observer) {
         this.observer = observer;
         this.pool = pool;
-        firstEnding = endingFlows;
+        this.budget = budget;
         bestEffort = new Line(new FlowStats(Packet.NO_FLOW));
     }
 
     /** Gives best effort a histogram. A node with no port needs none. */
     public void timeBestEffort() {
-        bestEffort.stats.time(1);
+        bestEffort.stats.delays = new DelayHistogram(DelayHistogram.Grade.FINE);
     }
 
     /** Starts to count a flow under an account, which may have counts already. */
     public void open(int localFlow, int account, boolean endsHere) {
         Line line = new Line(accounts.computeIfAbsent(account, FlowStats::new));
-        if (endsHere && line.stats.time(Math.max(firstEnding, ending + 1))) {
-            ending++;
+        if (endsHere && line.stats.delays == null) {
+            line.stats.delays = budget.take();
         }
+        accountList = null;
         flows = Growth.cover(flows, localFlow, () -> bestEffort);
         flows[localFlow] = line;
     }
@@ -94,7 +94,10 @@ public final class Ledger {
     /** Drops an account's counts. */
     public void forget(int account) {
         FlowStats stats = accounts.remove(account);
-        ending -= stats != null && stats.isTimed() ? 1 : 0;
+        if (stats != null && stats.delays != null) {
+            budget.giveBack(stats.delays);
+        }
+        accountList = null;
     }
 
     /** A flow's packets that have entered the network here, less those that have been delivered or dropped here. */
@@ -221,11 +224,17 @@ public final class Ledger {
         return new PacketCounts(in, out, pool.inUse(), byReason, oversize);
     }
 
-    /** The counts of each account, then those of best effort. */
+    /** Each account, then best effort. */
+    public List<FlowStats> accounts() {
+        if (accountList == null) {
+            accountList = Stream.concat(accounts.values().stream(), Stream.of(bestEffort.stats))
+                    .toList();
+        }
+        return accountList;
+    }
+
     public List<FlowCounts> flowCounts() {
-        return Stream.concat(accounts.values().stream(), Stream.of(bestEffort.stats))
-                .map(FlowStats::counts)
-                .toList();
+        return accounts().stream().map(FlowStats::counts).toList();
     }
 
     private Line lineOf(Packet packet) {

@@ -3,7 +3,7 @@ package io.tactus.dataplane.stats;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.Verdict;
 
-/** Sees each packet's way through one node. It must not keep a packet. A live node has {@link #NONE}. */
+/** Sees each packet's way through one node. It must not keep a packet. */
 public interface PacketObserver {
     PacketObserver NONE = new PacketObserver() {};
 

@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.entry;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.HistogramBudget;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.stats.PacketObserver;
 import java.util.ArrayList;
@@ -19,7 +20,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FlowQueuesTest {
     private static final long MILLI = 1_000_000;
 
-    private final Ledger ledger = new Ledger(new PacketPool(0, 1 << 28), 0, PacketObserver.NONE);
+    private final Ledger ledger =
+            new Ledger(new PacketPool(0, 1 << 28), new HistogramBudget(true), PacketObserver.NONE);
     private final FlowQueues queues = new FlowQueues(1_000_000, 1000, 8_000_000, ledger);
 
     private void add(int hash, int count, int bytes, boolean ecnCapable) {

@@ -41,8 +41,8 @@ final class NodeReader {
     private NodeSpec node(int index, String name, Section section) {
         section.allow("address", "scheduler", "fabric", "jitter", "metrics", "ports");
 
-        section.get("metrics", text -> HostPort.parse(text, false))
-                .ifPresent(_ -> section.at("metrics").warn("has no effect: this version serves no metrics"));
+        HostPort metrics =
+                section.get("metrics", text -> HostPort.parse(text, true)).orElse(null);
         HostPort address = section.get("address", Scalars::linkAddress).orElse(null);
         String owner = address == null ? null : addressOwners.putIfAbsent(address, name);
         if (owner != null) {
@@ -59,6 +59,6 @@ final class NodeReader {
         SchedulerSpec scheduler = FabricRules.read(section, own)
                 .or(() -> EgressReader.scheduler(section))
                 .orElse(SchedulerSpec.of(own.isEmpty() ? Discipline.BCSQ : Discipline.VISTA, null));
-        return new NodeSpec(name, address, scheduler, section.getLong("jitter", Scalars::delay), own);
+        return new NodeSpec(name, address, metrics, scheduler, section.getLong("jitter", Scalars::delay), own);
     }
 }

@@ -14,6 +14,7 @@ import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.HistogramBudget;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.stats.PacketObserver;
 import java.util.HexFormat;
@@ -31,7 +32,8 @@ class OffloadTest {
             "6000 0000 0000 0640 fd000001000000000000000000000001 fd000002000000000000000000000001";
     private static final String TCP = "c000 1451 fffffc00 00000001 5018 ffff 0000 0000";
 
-    private final Ledger ledger = new Ledger(new PacketPool(0, 1 << 20), 0, PacketObserver.NONE);
+    private final Ledger ledger =
+            new Ledger(new PacketPool(0, 1 << 20), new HistogramBudget(true), PacketObserver.NONE);
     private final PacketBatch packets = new PacketBatch();
     private final byte[] payload = new byte[2500];
 

@@ -1,12 +1,13 @@
-# Two edges and two stateless cores. Best effort offers half as much again as the middle link can carry.
+# Two edges and two stateless cores. The demo adds a flood to the traffic: half as much again as the middle link can carry.
 version: 1
+name: demo
 nodes:
   west:
     scheduler: bsfq
     ports:
       lan: {type: proxy, listen: "127.0.0.1:0", to: east.lan}
-  core1:
-  core2:
+  core1: {scheduler: bcsq}
+  core2: {scheduler: bcsq}
   east:
     ports:
       lan: {type: proxy, target: "127.0.0.1:9"}
@@ -20,4 +21,3 @@ flows:
 traffic:
   - {flow: voice, type: cbr, rate: 500kbit, size: 200b}
   - {flow: video, type: on-off, rate: 5mbit, peak: 20mbit, on-time: 2ms, size: 1200b, conform: true}
-  - {from: west.lan, to: east.lan, type: poisson, rate: 30mbit, size: 200b-1400b}

@@ -1,0 +1,108 @@
+package io.tactus.benchmarks;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import io.tactus.testbed.Child;
+import io.tactus.testbed.Host;
+import io.tactus.testbed.Irtt;
+import io.tactus.testbed.RunningLab;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.net.Proxy;
+import java.net.URI;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
+
+/** What watching costs, and whether what it shows is true. */
+final class WatchBenchmark {
+    private static final int ROUNDS = 15;
+    private static final int SECONDS = 3;
+    private static final List<String> READS = List.of("/dashboard/live", "/metrics");
+
+    private WatchBenchmark() {}
+
+    static List<Outcome> run() throws IOException, InterruptedException {
+        return List.of(cost(), agreement());
+    }
+
+    /** Each round is a run with the page's request and a scrape each second, between two without. The browser itself is elsewhere. */
+    private static Figure cost() throws IOException, InterruptedException {
+        AtomicBoolean watching = new AtomicBoolean(true);
+        try (Child tactus = Host.HERE.tactus("run", Benchmarks.file("networks/proxy.yaml"));
+                ScheduledExecutorService reader = Executors.newSingleThreadScheduledExecutor()) {
+            String url = tactus.awaitText("control: (\\S+)/ ").group(1);
+            Future<?> reads = reader.scheduleAtFixedRate(
+                    () -> READS.stream().filter(_ -> watching.get()).forEach(path -> fetch(url + path)),
+                    0,
+                    1,
+                    TimeUnit.SECONDS);
+            ProxyBenchmark.loadFor(10);
+            watching.set(false);
+            double before = ProxyBenchmark.loadFor(SECONDS);
+            double[] costs = new double[ROUNDS];
+            for (int round = 0; round < ROUNDS; round++) {
+                watching.set(true);
+                double watched = ProxyBenchmark.loadFor(SECONDS);
+                watching.set(false);
+                double after = ProxyBenchmark.loadFor(SECONDS);
+                costs[round] = 100 * (1 - 2 * watched / (before + after));
+                before = after;
+            }
+            if (!reads.cancel(false)) {
+                throw new IOException("a read has failed", reads.exceptionNow());
+            }
+            Arrays.sort(costs);
+            System.out.printf(
+                    Locale.ROOT,
+                    "%d rounds at about %.1f million packets/s: quartiles of %.1f%% and %.1f%%%n",
+                    ROUNDS,
+                    before / 1e6,
+                    costs[ROUNDS / 4],
+                    costs[3 * ROUNDS / 4]);
+            return new Figure("rate lost to a dashboard and scrapes, median", costs[ROUNDS / 2], "%", false, 3);
+        }
+    }
+
+    private static String fetch(String url) {
+        try (InputStream in =
+                URI.create(url).toURL().openConnection(Proxy.NO_PROXY).getInputStream()) {
+            return new String(in.readAllBytes(), UTF_8);
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static Figure agreement() throws IOException, InterruptedException {
+        Path file = Benchmarks.file("networks/far.yaml");
+        try (RunningLab lab = new RunningLab(file)) {
+            JsonNode status = lab.status();
+            JsonNode irtt = Irtt.run(
+                    RunningLab.inside(status.at("/nodes/0")),
+                    RunningLab.inside(status.at("/nodes/1")),
+                    LabBenchmark.EAST,
+                    8);
+            double outsideMillis = irtt.requiredAt("/stats/send_delay/median").asDouble() / 1e6;
+            double ownMillis = new JsonMapper()
+                            .readTree(fetch(status.required("control").asString() + "dashboard/live"))
+                            .requiredAt("/flows/0/p50_ns")
+                            .asDouble()
+                    / 1e6;
+            System.out.printf(
+                    Locale.ROOT,
+                    "median over a link of 20 ms: %.3f ms on the dashboard, %.3f ms by irtt%n",
+                    ownMillis,
+                    outsideMillis);
+            return new Figure("the difference", Math.abs(ownMillis - outsideMillis), "ms", false, 1);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+package io.tactus.control.dashboard;
+
+import io.tactus.control.broker.Broker;
+import io.tactus.control.http.Response;
+import io.tactus.control.http.Route;
+import io.tactus.control.report.HtmlPage;
+import io.tactus.control.watch.Observatory;
+import io.tactus.dataplane.io.PacketLoop;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The page's routes. */
+public final class Dashboard {
+    private static final String FILES = "/io/tactus/control/dashboard/";
+    private static final List<String> SCRIPTS =
+            List.of("main", "dom", "format", "network", "flows", "detail", "charts", "heatmap", "form", "demo");
+    private static final String JAVASCRIPT = "text/javascript; charset=utf-8";
+    private static final int ROWS = 50;
+
+    private Dashboard() {}
+
+    /** The page changes flows through the API's own routes. {@code demo} says what the page may switch, if anything. */
+    public static List<Route> routes(
+            Supplier<Broker> broker, Observatory observatory, List<Route> api, Supplier<@Nullable JsonNode> demo) {
+        List<Route> routes = new ArrayList<>(List.of(
+                Route.resource("/", FILES + "index.html", "text/html; charset=utf-8"),
+                Route.resource("/dashboard/style.css", FILES + "style.css", "text/css"),
+                Route.resource("/dashboard/icon.svg", FILES + "icon.svg", "image/svg+xml"),
+                Route.resource("/dashboard/uplot.css", HtmlPage.UPLOT + "min.css", "text/css"),
+                Route.resource("/dashboard/uplot.js", HtmlPage.UPLOT + "esm.js", JAVASCRIPT),
+                Route.of("GET", "/dashboard/live", Route.Needs.READER, request -> {
+                    String limit = request.query().getOrDefault("rows", "");
+                    ObjectNode live = new LiveJson(broker.get(), observatory, PacketLoop.nowNanos())
+                            .of(
+                                    request.query().getOrDefault("search", ""),
+                                    limit.matches("\\d{1,6}") ? Integer.parseInt(limit) : ROWS,
+                                    request.query().get("flow"));
+                    return Response.json(200, live.set("demo", demo.get()));
+                })));
+        SCRIPTS.forEach(
+                name -> routes.add(Route.resource("/dashboard/" + name + ".js", FILES + name + ".js", JAVASCRIPT)));
+        api.stream()
+                .filter(route -> !route.method().equals("GET"))
+                .map(Dashboard::quietly)
+                .forEach(routes::add);
+        return routes;
+    }
+
+    /** A browser logs any other status than success as an error, and a refusal is none. The body still says what happened. */
+    private static Route quietly(Route route) {
+        return Route.of(route.method(), route.path().replace("/v1/", "/dashboard/"), route.needs(), request -> {
+            Response response = ((Route.Handler) route.answer()).handle(request);
+            return response.status() < 300 ? response : new Response(200, response.headers(), response.body());
+        });
+    }
+}

@@ -1,0 +1,85 @@
+package io.tactus.control.dashboard;
+
+import io.tactus.control.admission.Bound;
+import io.tactus.control.admission.Stage;
+import io.tactus.control.broker.Reservation;
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.Topology;
+import io.tactus.control.report.Json;
+import io.tactus.control.watch.Delays;
+import io.tactus.control.watch.FlowHistory;
+import io.tactus.control.watch.Observatory;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One flow's histogram, its last minute, and its bound beside what its hops measure. */
+final class FlowDetail {
+    /** Eight buckets to a doubling are as many as a heat map has room for. */
+    private static final int HEAT_BITS = 4;
+
+    private FlowDetail() {}
+
+    static ObjectNode of(FlowRow row, Topology topology, Observatory observatory, long nowNanos) {
+        ObjectNode json = row.json(nowNanos);
+        put(json.putArray("histogram"), row.delays());
+        putHeat(json.putArray("heat"), row.history().seconds(nowNanos, Long.MAX_VALUE), nowNanos);
+        Reservation flow = row.flow();
+        if (flow == null) {
+            return json;
+        }
+        topology.nodesOf(flow.plan().spec().path())
+                .forEach(json.put("moved", flow.state() == Reservation.State.MOVED)
+                        .putArray("path")::add);
+        Bound bound = flow.plan().bound();
+        if (bound != null) {
+            json.putObject("bound")
+                    .put("burst_ns", bound.burstNanos())
+                    .put("packet_times", bound.packetTimes())
+                    .put("packets_ns", bound.packetsNanos())
+                    .put("allowance_ns", bound.allowanceNanos())
+                    .put("bound_ns", bound.nanos());
+        }
+        ArrayNode hops = json.putArray("hops");
+        for (Stage stage : flow.plan().stages()) {
+            Hop hop = stage.hop();
+            Delays stays = observatory
+                    .node(hop.node())
+                    .recent(
+                            nowNanos,
+                            sample -> sample.egresses().get(hop.egress()).stays());
+            hops.addObject()
+                    .put("name", hop.name())
+                    .put("scheduler", hop.scheduler().discipline().label())
+                    .put("error_ns", Json.orNull(stage.errorNanos()))
+                    .put("wire_ns", hop.wireNanos())
+                    .put("p50_ns", Json.orNull(stays.percentileNanos(50)))
+                    .put("p99_ns", Json.orNull(stays.percentileNanos(99)))
+                    .put("max_ns", Json.orNull(stays.percentileNanos(100)));
+        }
+        return json;
+    }
+
+    /** Samples are counted back from the newest, so that one that is a little early or late keeps its column. */
+    private static void putHeat(ArrayNode columns, List<FlowHistory.Second> all, long nowNanos) {
+        List<FlowHistory.Second> seconds = all.stream()
+                .filter(second -> second.delays().nanos().length > 0)
+                .toList();
+        Map<Long, Delays> byAge = new TreeMap<>();
+        for (FlowHistory.Second second : seconds) {
+            long newestNanos = seconds.getLast().endNanos();
+            long age = Math.round((newestNanos - second.endNanos()) / 1e9)
+                    + Math.max(0, (nowNanos - newestNanos - 200_000_000) / 1_000_000_000);
+            byAge.merge(age, second.delays().coarsened(HEAT_BITS), Delays::plus);
+        }
+        byAge.forEach((age, delays) -> put(columns.addObject().put("age", age).putArray("buckets"), delays));
+    }
+
+    private static void put(ArrayNode buckets, Delays delays) {
+        IntStream.range(0, delays.nanos().length)
+                .forEach(i -> buckets.addArray().add(delays.nanos()[i]).add(delays.counts()[i]));
+    }
+}

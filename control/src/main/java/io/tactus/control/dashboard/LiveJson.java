@@ -1,0 +1,153 @@
+package io.tactus.control.dashboard;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import io.tactus.control.broker.Broker;
+import io.tactus.control.network.FlowSpec;
+import io.tactus.control.network.Hop;
+import io.tactus.control.network.Network;
+import io.tactus.control.network.NodeSpec;
+import io.tactus.control.network.Topology;
+import io.tactus.control.report.Json;
+import io.tactus.control.watch.NodeHistory;
+import io.tactus.control.watch.Observatory;
+import io.tactus.control.watch.Sample;
+import io.tactus.dataplane.pace.Rates;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The network at one moment. Searching and sorting happen here, so that the answer stays small however many flows there are. */
+final class LiveJson {
+    private static final int MOST_EGRESSES = 2000;
+
+    private final Broker broker;
+    private final Topology topology;
+    private final Observatory observatory;
+    private final long nowNanos;
+    private final BitSet stale = new BitSet();
+
+    LiveJson(Broker broker, Observatory observatory, long nowNanos) {
+        this.broker = broker;
+        this.observatory = observatory;
+        this.nowNanos = nowNanos;
+        topology = broker.network().topology();
+        IntStream.range(0, topology.nodes().size())
+                .filter(node -> observatory.node(node).isStale(nowNanos))
+                .forEach(stale::set);
+    }
+
+    /** The flow in detail is the chosen one, or else the first in the table. */
+    ObjectNode of(String search, int mostRows, @Nullable String chosen) {
+        Broker.View view = broker.view();
+        List<FlowRow> rows = view.flows().stream()
+                .map(flow -> FlowRow.of(
+                        flow,
+                        observatory,
+                        flow.plan().spec().path().stream().anyMatch(hop -> stale.get(hop.node())),
+                        nowNanos))
+                .sorted(FlowRow.WORST_FIRST)
+                .toList();
+        FlowRow bestEffort = FlowRow.of(
+                null, observatory, stale.cardinality() == topology.nodes().size(), nowNanos);
+        String wanted = search.strip().toLowerCase(Locale.ROOT);
+        List<FlowRow> matching = wanted.isEmpty()
+                ? rows
+                : rows.stream().filter(row -> matches(row, wanted)).toList();
+
+        Network network = broker.network();
+        ObjectNode root = Json.object()
+                .put("name", requireNonNullElse(network.name(), network.file().replaceAll(".*[/\\\\]", "")))
+                .put("window_ns", observatory.windowNanos(nowNanos))
+                .put("matching", matching.size());
+        ObjectNode statuses = root.putObject("statuses");
+        rows.forEach(row -> statuses.put(
+                row.status().label(), statuses.path(row.status().label()).asInt(0) + 1));
+        ArrayNode flows = root.putArray("flows");
+        matching.stream().limit(mostRows).forEachOrdered(row -> flows.add(row.json(nowNanos)));
+        root.set("best_effort", bestEffort.json(nowNanos));
+        putNodes(root);
+        FlowRow shown = Sample.BEST_EFFORT.equals(chosen)
+                ? bestEffort
+                : rows.stream()
+                        .filter(row -> requireNonNull(row.flow()).name().equals(chosen))
+                        .findFirst()
+                        .orElse(matching.isEmpty() ? bestEffort : matching.getFirst());
+        return root.set("detail", FlowDetail.of(shown, topology, observatory, nowNanos));
+    }
+
+    private boolean matches(FlowRow row, String wanted) {
+        FlowSpec flow = requireNonNull(row.flow()).plan().spec();
+        return row.status().label().equals(wanted)
+                || flow.name().toLowerCase(Locale.ROOT).contains(wanted)
+                || topology.nodesOf(flow.path()).stream().anyMatch(wanted::equalsIgnoreCase);
+    }
+
+    private void putNodes(ObjectNode root) {
+        Broker.Health health = broker.health();
+        ArrayNode nodes = root.putArray("nodes");
+        ArrayNode egresses = root.putArray("egresses");
+        ArrayNode crosspoints = root.putArray("crosspoints");
+        for (int index = 0; index < topology.nodes().size(); index++) {
+            NodeSpec spec = topology.nodes().get(index);
+            NodeHistory node = observatory.node(index);
+            ObjectNode drops = nodes.addObject()
+                    .put("name", spec.name())
+                    .put("edge", !spec.ports().isEmpty())
+                    .put("scheduler", spec.scheduler().discipline().label())
+                    .put("stale", stale.get(index))
+                    .put(
+                            "wake_p99_ns",
+                            Json.orNull(node.recent(nowNanos, Sample::wakes).percentileNanos(99)))
+                    .putObject("drops");
+            node.latest().ifPresent(sample -> sample.drops().forEach(drops::put));
+            List<Hop> hops = topology.hops(index);
+            Optional<Sample> current = node.current(nowNanos);
+            hops.stream()
+                    .limit(Math.max(0, MOST_EGRESSES - egresses.size()))
+                    .forEachOrdered(hop -> putEgress(egresses.addObject(), hop, current, health));
+            current.map(Sample::crosspoints).orElse(List.of()).stream()
+                    .limit(MOST_EGRESSES)
+                    .forEachOrdered(crosspoint -> crosspoints
+                            .addObject()
+                            .put("node", spec.name())
+                            .put("input", topology.inputName(hops.get(crosspoint.input())))
+                            .put("output", hops.get(crosspoint.output()).name())
+                            .put("rate_bps", crosspoint.rateBps())
+                            .put("max_bytes", Math.round(crosspoint.greatestBytes()))
+                            .put("mean_bytes", Math.round(crosspoint.meanBytes()))
+                            .put(
+                                    "limit_bytes",
+                                    Math.round(crosspoint.limitBytes(
+                                            health.hops()
+                                                    .get(hops.getFirst().id())
+                                                    .load()
+                                                    .maxPacketBytes(),
+                                            hops.getFirst().spec().rateBps()))));
+        }
+    }
+
+    private void putEgress(ObjectNode json, Hop hop, Optional<Sample> sample, Broker.Health health) {
+        Optional<Sample.Egress> now = sample.map(own -> own.egresses().get(hop.egress()));
+        json.put("name", hop.name())
+                .put("node", hop.node())
+                .put("peer", hop.link() == null ? null : Integer.valueOf(hop.peer()))
+                .put("scheduler", hop.scheduler().discipline().label())
+                .put("rate_bps", hop.spec().rateBps())
+                .put("reserved_bps", health.hops().get(hop.id()).reservedBps())
+                .put("state", now.map(egress -> egress.up() ? "up" : "down").orElse("stale"))
+                .put(
+                        "load_bps",
+                        now.map(egress -> Rates.rateFor(
+                                        egress.recentBytes(),
+                                        Math.max(1, sample.orElseThrow().nanos())))
+                                .orElse(null))
+                .put("queued", now.map(Sample.Egress::queued).orElse(null));
+    }
+}

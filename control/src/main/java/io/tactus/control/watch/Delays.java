@@ -1,0 +1,107 @@
+package io.tactus.control.watch;
+
+import io.tactus.dataplane.packet.Growth;
+import io.tactus.dataplane.stats.DelayHistogram;
+import java.util.Arrays;
+import java.util.OptionalLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A histogram as just its buckets that are not empty, which is how delays travel and are merged.
+ *
+ * @param nanos the greatest value of each bucket, rising
+ * @param counts the count in each
+ */
+@SuppressWarnings("ArrayRecordComponent") // Never compared, and never changed once made.
+public record Delays(long[] nanos, long[] counts) {
+    public static final Delays NONE = new Delays(new long[0], new long[0]);
+
+    /** The significant bits of HdrHistogram's two digits: 1%. */
+    static final int BITS = 8;
+
+    /** Takes buckets in rising order. */
+    private static final class Builder implements DelayHistogram.Buckets {
+        private final int bits;
+        private long[] nanos = new long[16];
+        private long[] counts = new long[16];
+        private int size;
+
+        Builder(int bits) {
+            this.bits = bits;
+        }
+
+        @Override
+        public void take(long value, long count) {
+            long edge = value | (Math.max(1, Long.highestOneBit(value) >> (bits - 1)) - 1);
+            if (size > 0 && nanos[size - 1] == edge) {
+                counts[size - 1] += count;
+            } else if (count > 0) {
+                nanos = Growth.cover(nanos, size);
+                counts = Growth.cover(counts, size);
+                nanos[size] = edge;
+                counts[size++] = count;
+            }
+        }
+
+        Delays build() {
+            return size == 0 ? NONE : new Delays(Arrays.copyOf(nanos, size), Arrays.copyOf(counts, size));
+        }
+    }
+
+    static Delays of(@Nullable DelayHistogram histogram) {
+        if (histogram == null) {
+            return NONE;
+        }
+        Builder builder = new Builder(BITS);
+        histogram.read(builder);
+        return builder.build();
+    }
+
+    public Delays plus(Delays other) {
+        return nanos.length == 0 ? other : merge(other, 1);
+    }
+
+    /** What has been recorded since an earlier reading of the same histogram. */
+    Delays minus(Delays earlier) {
+        return merge(earlier, -1);
+    }
+
+    private Delays merge(Delays other, int sign) {
+        Builder builder = new Builder(BITS);
+        for (int own = 0, theirs = 0; own < nanos.length || theirs < other.nanos.length; ) {
+            long ownNanos = own < nanos.length ? nanos[own] : Long.MAX_VALUE;
+            long theirNanos = theirs < other.nanos.length ? other.nanos[theirs] : Long.MAX_VALUE;
+            long value = Math.min(ownNanos, theirNanos);
+            builder.take(
+                    value,
+                    (ownNanos == value ? counts[own++] : 0)
+                            + (theirNanos == value ? sign * other.counts[theirs++] : 0));
+        }
+        return builder.build();
+    }
+
+    /** With buckets that keep this many significant bits, from 1 up. */
+    public Delays coarsened(int bits) {
+        Builder builder = new Builder(bits);
+        for (int i = 0; i < nanos.length; i++) {
+            builder.take(nanos[i], counts[i]);
+        }
+        return builder.build();
+    }
+
+    public long count() {
+        return Arrays.stream(counts).sum();
+    }
+
+    /** Rounded up to its bucket's edge. Empty if nothing is recorded. */
+    public OptionalLong percentileNanos(double percent) {
+        long left = (long) Math.ceil(Math.nextDown(percent) / 100 * count());
+        for (int i = 0; i < nanos.length; i++) {
+            left -= counts[i];
+            if (left <= 0) {
+                return OptionalLong.of(nanos[i]);
+            }
+        }
+        return OptionalLong.empty();
+    }
+}

@@ -1,0 +1,100 @@
+package io.tactus.control.watch;
+
+import io.tactus.dataplane.pace.Rates;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** One flow's samples from all its nodes, for the last minute. */
+public final class FlowHistory {
+    private static final long KEPT_NANOS = 60_000_000_000L;
+
+    /** A sample is the newest of its node for this long. */
+    private static final long CURRENT_NANOS = 1_500_000_000;
+
+    /** What one node saw in the time that ended here. */
+    public record Second(int node, long endNanos, long nanos, Counts counts, Delays delays) {}
+
+    private final Map<Integer, Counts> totals = new HashMap<>(4);
+    private final Deque<Second> seconds = new ArrayDeque<>(2);
+    private @Nullable Cumulative cumulative;
+    private long size;
+
+    /** It keeps about this many buckets at most: it forgets its oldest seconds, and if need be coarsens the newest. */
+    synchronized void add(Sample sample, Sample.Flow flow, long nowNanos, long mostBuckets) {
+        totals.put(sample.node(), flow.total());
+        Delays delays = flow.delays();
+        if (delays.nanos().length > 0) {
+            cumulative = cumulative != null ? cumulative : new Cumulative();
+            cumulative.add(delays);
+        }
+        for (int bits = Delays.BITS - 1; bits > 0 && delays.nanos().length > mostBuckets / 2; bits--) {
+            delays = delays.coarsened(bits);
+        }
+        // A first node's sample that has only packets sent says nothing that is shown.
+        if (flow.recent().delivered() + flow.recent().dropped() + flow.recent().excess() > 0) {
+            seconds.add(new Second(sample.node(), nowNanos, sample.nanos(), flow.recent(), delays));
+            size += sizeOf(seconds.getLast());
+        }
+        trim(nowNanos, mostBuckets);
+    }
+
+    synchronized void trim(long nowNanos, long mostBuckets) {
+        while (!seconds.isEmpty()
+                && (nowNanos - seconds.getFirst().endNanos > KEPT_NANOS
+                        || (size > mostBuckets && seconds.size() > 1))) {
+            size -= sizeOf(seconds.removeFirst());
+        }
+    }
+
+    /** The rest of a second takes about as much memory as ten buckets. */
+    private static long sizeOf(Second second) {
+        return 10L + second.delays.nanos().length;
+    }
+
+    /** Says whether no node has the flow any more. */
+    synchronized boolean forget(int node) {
+        totals.remove(node);
+        return totals.isEmpty();
+    }
+
+    synchronized boolean isEmpty() {
+        return totals.isEmpty() && seconds.isEmpty();
+    }
+
+    /** Since its nodes started. */
+    public synchronized Counts total() {
+        return totals.values().stream().reduce(Counts.NONE, Counts::plus);
+    }
+
+    /** From the oldest to the newest, those that ended within this time. */
+    public synchronized List<Second> seconds(long nowNanos, long withinNanos) {
+        return seconds.stream()
+                .filter(second -> nowNanos - second.endNanos < withinNanos)
+                .toList();
+    }
+
+    public static Counts countsOf(List<Second> seconds) {
+        return seconds.stream().map(Second::counts).reduce(Counts.NONE, Counts::plus);
+    }
+
+    public static Delays delaysOf(List<Second> seconds) {
+        return seconds.stream().map(Second::delays).reduce(Delays.NONE, Delays::plus);
+    }
+
+    /** What left its last ports, by each node's newest sample. */
+    public long rateBps(long nowNanos) {
+        Map<Integer, Long> byNode = new HashMap<>();
+        seconds(nowNanos, CURRENT_NANOS)
+                .forEach(second -> byNode.put(
+                        second.node, Rates.rateFor(second.counts.deliveredBytes(), Math.max(1, second.nanos))));
+        return byNode.values().stream().mapToLong(Long::longValue).sum();
+    }
+
+    synchronized @Nullable Cumulative cumulative() {
+        return cumulative;
+    }
+}

@@ -1,0 +1,134 @@
+package io.tactus.control.watch;
+
+import static java.util.Objects.requireNonNull;
+
+import io.prometheus.metrics.model.registry.MultiCollector;
+import io.prometheus.metrics.model.snapshots.CounterSnapshot;
+import io.prometheus.metrics.model.snapshots.GaugeSnapshot;
+import io.prometheus.metrics.model.snapshots.HistogramSnapshot;
+import io.prometheus.metrics.model.snapshots.Labels;
+import io.prometheus.metrics.model.snapshots.MetricSnapshots;
+import io.tactus.control.admission.FlowPlan;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+import java.util.function.ToDoubleFunction;
+import java.util.function.ToLongFunction;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+
+/** The series of flows and of best effort. They are made afresh for each scrape, so they go when their flow goes. */
+public final class FlowSeries implements MultiCollector {
+    /** Later flows in the order of matching have no series. */
+    static final int MOST_FLOWS = 1000;
+
+    /** A flow, and whether it is without a path that keeps its promise, which only a broker knows. */
+    public record Flow(FlowPlan plan, @Nullable Boolean broken) {}
+
+    private record Row(Flow flow, Labels labels, FlowHistory history, Counts counts) {}
+
+    private final Observatory observatory;
+    private final Supplier<List<Flow>> flows;
+
+    FlowSeries(Observatory observatory, Supplier<List<Flow>> flows) {
+        this.observatory = observatory;
+        this.flows = flows;
+    }
+
+    @Override
+    public MetricSnapshots collect() {
+        List<Flow> all = flows.get();
+        List<Row> rows = all.stream()
+                .limit(MOST_FLOWS)
+                .map(flow -> {
+                    FlowHistory history = observatory.flow(flow.plan.spec().name());
+                    return new Row(flow, Labels.of("flow", flow.plan.spec().name()), history, history.total());
+                })
+                .toList();
+        List<Row> promised =
+                rows.stream().filter(row -> row.flow.plan.bound() != null).toList();
+        Map<Labels, FlowHistory> histories = rows.stream().collect(Collectors.toMap(Row::labels, Row::history));
+        return MetricSnapshots.of(
+                delays(
+                        "tactus_flow_delay_seconds",
+                        "From reaching the first port until the last bit leaves the last.",
+                        histories),
+                delays(
+                        "tactus_best_effort_delay_seconds",
+                        "The same for packets of no flow.",
+                        Map.of(Labels.EMPTY, observatory.flow(Sample.BEST_EFFORT))),
+                counter("tactus_flow_sent_packets", "Packets that entered the first port.", rows, Counts::sent),
+                counter("tactus_flow_delivered_packets", "Packets that left the last port.", rows, Counts::delivered),
+                counter(
+                        "tactus_flow_delivered_bytes",
+                        "Their length, as rates count it.",
+                        rows,
+                        Counts::deliveredBytes),
+                counter("tactus_flow_late_packets", "Packets that took longer than the promise.", rows, Counts::late),
+                counter(
+                        "tactus_flow_dropped_packets",
+                        "Packets dropped at a node that knows the flow.",
+                        rows,
+                        Counts::dropped),
+                counter(
+                        "tactus_flow_excess_packets",
+                        "Packets over the flow's rate and burst, which the promise does not cover.",
+                        rows,
+                        Counts::excess),
+                gauge(
+                        "tactus_flow_missing_packets",
+                        "Gaps in the sequence at the last port, which include what a core lost.",
+                        rows,
+                        row -> row.counts.missing()),
+                gauge(
+                        "tactus_flow_reserved_bytes_per_second",
+                        "The admitted rate.",
+                        rows,
+                        row -> row.flow.plan.rateBps() / 8.0),
+                gauge(
+                        "tactus_flow_promise_seconds",
+                        "The delay past which a packet is late.",
+                        promised,
+                        row -> requireNonNull(row.flow.plan.bound()).promiseNanos() / 1e9),
+                gauge(
+                        "tactus_flow_broken",
+                        "1 while no path keeps the flow's promise.",
+                        rows.stream().filter(row -> row.flow.broken != null).toList(),
+                        row -> requireNonNull(row.flow.broken) ? 1 : 0),
+                GaugeSnapshot.builder()
+                        .name("tactus_omitted_flows")
+                        .help("Flows that have no series, because there are over " + MOST_FLOWS + ".")
+                        .dataPoint(GaugeSnapshot.GaugeDataPointSnapshot.builder()
+                                .value(all.size() - rows.size())
+                                .build())
+                        .build());
+    }
+
+    private static HistogramSnapshot delays(String name, String help, Map<Labels, FlowHistory> histories) {
+        HistogramSnapshot.Builder metric =
+                HistogramSnapshot.builder().name(name).help(help);
+        histories.forEach((labels, history) ->
+                metric.dataPoint(Objects.requireNonNullElseGet(history.cumulative(), Cumulative::new)
+                        .snapshot(labels)));
+        return metric.build();
+    }
+
+    private static CounterSnapshot counter(String name, String help, List<Row> rows, ToLongFunction<Counts> value) {
+        CounterSnapshot.Builder metric = CounterSnapshot.builder().name(name).help(help);
+        rows.forEach(row -> metric.dataPoint(CounterSnapshot.CounterDataPointSnapshot.builder()
+                .labels(row.labels)
+                .value((double) value.applyAsLong(row.counts))
+                .build()));
+        return metric.build();
+    }
+
+    private static GaugeSnapshot gauge(String name, String help, List<Row> rows, ToDoubleFunction<Row> value) {
+        GaugeSnapshot.Builder metric = GaugeSnapshot.builder().name(name).help(help);
+        rows.forEach(row -> metric.dataPoint(GaugeSnapshot.GaugeDataPointSnapshot.builder()
+                .labels(row.labels)
+                .value(value.applyAsDouble(row))
+                .build()));
+        return metric.build();
+    }
+}

@@ -1,0 +1,37 @@
+package io.tactus.dataplane.stats;
+
+import io.tactus.dataplane.packet.Packet;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** What each egress of a live node sends, and how long reserved packets stay there. Any thread may read it. */
+public final class EgressMeters implements PacketObserver {
+    /** Egresses beyond this many have no histogram. */
+    private static final int MOST_TIMED = 1024;
+
+    private final long[] sentBytes;
+    private final DelayHistogram[] stays;
+
+    public EgressMeters(int egresses) {
+        sentBytes = new long[egresses];
+        stays = new DelayHistogram[Math.min(egresses, MOST_TIMED)];
+        Arrays.setAll(stays, _ -> new DelayHistogram(DelayHistogram.Grade.COARSE));
+    }
+
+    @Override
+    public void started(int egress, Packet packet, long startNanos) {
+        sentBytes[egress] += packet.chargedBytes;
+        if (packet.reserved && egress < stays.length) {
+            stays[egress].record(packet.departureNanos - packet.queuedNanos);
+        }
+    }
+
+    public long sentBytes(int egress) {
+        return sentBytes[egress];
+    }
+
+    /** From joining its queue until the last bit leaves, by the token clock. */
+    public @Nullable DelayHistogram stays(int egress) {
+        return egress < stays.length ? stays[egress] : null;
+    }
+}

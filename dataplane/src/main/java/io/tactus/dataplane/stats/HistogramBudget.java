@@ -1,0 +1,36 @@
+package io.tactus.dataplane.stats;
+
+import java.util.EnumMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Gives a node's flows their histograms, the finest to those that come first. A live node's take 115 MB at most, and flows
+ * beyond the 16,384th get none.
+ */
+public final class HistogramBudget {
+    private final Map<DelayHistogram.Grade, Integer> left = new EnumMap<>(DelayHistogram.Grade.class);
+
+    public HistogramBudget(boolean live) {
+        left.put(DelayHistogram.Grade.FINE, 64);
+        left.put(DelayHistogram.Grade.MEDIUM, 1024 - 64);
+        left.put(
+                live ? DelayHistogram.Grade.COARSE : DelayHistogram.Grade.PACKED,
+                live ? 16_384 - 1024 : Integer.MAX_VALUE);
+    }
+
+    @Nullable
+    DelayHistogram take() {
+        for (var entry : left.entrySet()) {
+            if (entry.getValue() > 0) {
+                entry.setValue(entry.getValue() - 1);
+                return new DelayHistogram(entry.getKey());
+            }
+        }
+        return null;
+    }
+
+    void giveBack(DelayHistogram histogram) {
+        left.merge(histogram.grade(), 1, Integer::sum);
+    }
+}
