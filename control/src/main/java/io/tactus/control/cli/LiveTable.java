@@ -15,6 +15,9 @@ final class LiveTable {
 
     void show(Results results) {
         boolean restarted = previous != null && results.elapsedNanos() < previous.elapsedNanos();
+        if (restarted) {
+            screen.keep();
+        }
         screen.show(
                 "\n" + ResultTables.flows(results, restarted ? null : previous).text());
         previous = results;

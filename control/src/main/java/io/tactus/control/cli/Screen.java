@@ -30,6 +30,11 @@ final class Screen {
         return !out.checkError();
     }
 
+    /** Leaves what is shown where it is, because a log has been written below it. */
+    void keep() {
+        linesShown = 0;
+    }
+
     void erase() {
         if (inPlace && linesShown > 0) {
             out.print("\r\033[" + linesShown + "A\033[J");

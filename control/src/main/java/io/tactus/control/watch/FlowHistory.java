@@ -1,8 +1,6 @@
 package io.tactus.control.watch;
 
 import io.tactus.dataplane.pace.Rates;
-import java.util.ArrayDeque;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,9 +17,8 @@ public final class FlowHistory {
     public record Second(int node, long endNanos, long nanos, Counts counts, Delays delays) {}
 
     private final Map<Integer, Counts> totals = new HashMap<>(4);
-    private final Deque<Second> seconds = new ArrayDeque<>(2);
+    private final SecondQueue seconds = new SecondQueue();
     private @Nullable Cumulative cumulative;
-    private long size;
 
     /** It keeps about this many buckets at most: it forgets its oldest seconds, and if need be coarsens the newest. */
     synchronized void add(Sample sample, Sample.Flow flow, long nowNanos, long mostBuckets) {
@@ -37,22 +34,12 @@ public final class FlowHistory {
         // A first node's sample that has only packets sent says nothing that is shown.
         if (flow.recent().delivered() + flow.recent().dropped() + flow.recent().excess() > 0) {
             seconds.add(new Second(sample.node(), nowNanos, sample.nanos(), flow.recent(), delays));
-            size += sizeOf(seconds.getLast());
         }
         trim(nowNanos, mostBuckets);
     }
 
     synchronized void trim(long nowNanos, long mostBuckets) {
-        while (!seconds.isEmpty()
-                && (nowNanos - seconds.getFirst().endNanos > KEPT_NANOS
-                        || (size > mostBuckets && seconds.size() > 1))) {
-            size -= sizeOf(seconds.removeFirst());
-        }
-    }
-
-    /** The rest of a second takes about as much memory as ten buckets. */
-    private static long sizeOf(Second second) {
-        return 10L + second.delays.nanos().length;
+        seconds.trim(nowNanos - KEPT_NANOS, mostBuckets);
     }
 
     /** Says whether no node has the flow any more. */
@@ -72,9 +59,7 @@ public final class FlowHistory {
 
     /** From the oldest to the newest, those that ended within this time. */
     public synchronized List<Second> seconds(long nowNanos, long withinNanos) {
-        return seconds.stream()
-                .filter(second -> nowNanos - second.endNanos < withinNanos)
-                .toList();
+        return seconds.within(nowNanos, withinNanos);
     }
 
     public static Counts countsOf(List<Second> seconds) {

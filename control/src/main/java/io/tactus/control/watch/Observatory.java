@@ -15,8 +15,8 @@ public final class Observatory {
     /** Percentiles are over this many of the latest seconds. */
     static final int WINDOW_SECONDS = 10;
 
-    /** Shared evenly by the flows that have carried packets. At 16 bytes each, 64 MB. */
-    private static final long MOST_BUCKETS = 4_000_000;
+    /** Shared evenly by the flows that have carried packets. At 16 bytes each, 32 MB, in rings of up to four times that. */
+    private static final long MOST_BUCKETS = 2_000_000;
 
     private final Map<String, FlowHistory> flows = new ConcurrentHashMap<>();
     private final List<NodeHistory> nodes;

@@ -25,13 +25,13 @@ function drawLimits(plot, limits, scale) {
   const ratio = uPlot.pxRatio;
   ctx.save();
   ctx.font = `${11 * ratio}px system-ui, sans-serif`;
-  ctx.lineWidth = 1.5 * ratio;
   ctx.textAlign = scale === 'x' ? 'right' : 'left';
   for (const [name, nanos] of limits) {
     const at = plot.valToPos(nanos, scale, true);
     const isPromise = name === 'promise';
     ctx.strokeStyle = ctx.fillStyle = colour(isPromise ? 'bad' : 'soft');
     ctx.setLineDash(isPromise ? [] : [4 * ratio, 4 * ratio]);
+    ctx.lineWidth = 1.5 * ratio;
     ctx.beginPath();
     ctx.moveTo(...(scale === 'x' ? [at, bbox.top] : [bbox.left, at]));
     ctx.lineTo(...(scale === 'x' ? [at, bbox.top + bbox.height] : [bbox.left + bbox.width, at]));
@@ -40,6 +40,11 @@ function drawLimits(plot, limits, scale) {
     const place = scale === 'x'
       ? [at - 4 * ratio, bbox.top + (isPromise ? 0 : 14 * ratio)]
       : [bbox.left + 4 * ratio, at + (isPromise ? -2 : 3) * ratio];
+    ctx.setLineDash([]);
+    ctx.strokeStyle = colour('card');
+    ctx.lineWidth = 4 * ratio;
+    ctx.lineJoin = 'round';
+    ctx.strokeText(`${name} ${time(nanos)}`, ...place);
     ctx.fillText(`${name} ${time(nanos)}`, ...place);
   }
   ctx.restore();
@@ -77,13 +82,13 @@ export function showHistogram(box, buckets, limits) {
   const width = reach(buckets, limits) / BINS;
   const total = buckets.reduce((sum, [, packets]) => sum + packets, 0);
   const shares = Array(BINS).fill(null);
-  // A bar is never too low to see, however few its packets.
   for (const [nanos, packets] of buckets) shares[Math.floor(nanos / width)] += (100 * packets) / total;
-  const top = 1.1 * Math.max(1, ...shares);
+  const top = 1.3 * Math.max(1, ...shares);
   const options = {
     axes: [timeAxis({ size: 26, space: 60 }), axis({ size: 44, values: (_, splits) => splits.map(share => `${share}%`) })],
     series: [{}, { fill: () => colour('accent'), width: 0, points: { show: false }, paths: uPlot.paths.bars({ size: [0.85] }) }],
   };
+  // A bar is never too low to see, however few its packets.
   const data = [shares.map((_, bin) => (bin + 0.5) * width), shares.map(share => share && Math.max(share, top / 100))];
   show(box, options, { data, x: [0, BINS * width], y: [0, top], limits, delayScale: 'x' });
 }

@@ -85,7 +85,7 @@ class ObservatoryTest {
         assertThat(kept.stream()
                         .mapToInt(second -> second.delays().nanos().length)
                         .sum())
-                .isBetween(1, 4_000_000 / 20_000);
+                .isBetween(1, 2_000_000 / 20_000);
         assertThat(kept.getLast().delays().count()).isEqualTo(wide.count());
     }
 

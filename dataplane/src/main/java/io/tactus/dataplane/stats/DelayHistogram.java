@@ -66,7 +66,7 @@ public final class DelayHistogram {
         if (grade == Grade.PACKED) {
             return counts;
         }
-        Histogram copy = new Histogram(counts);
+        Histogram copy = new PackedHistogram(grade == Grade.FINE ? 3 : 2);
         read(copy::recordValueWithCount);
         return copy;
     }
