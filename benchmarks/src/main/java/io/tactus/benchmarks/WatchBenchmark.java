@@ -27,6 +27,7 @@ import tools.jackson.databind.json.JsonMapper;
 final class WatchBenchmark {
     private static final int ROUNDS = 15;
     private static final int SECONDS = 3;
+    private static final int SETTLING_SECONDS = 3600;
     private static final List<String> READS = List.of("/dashboard/live", "/metrics");
 
     private WatchBenchmark() {}
@@ -35,12 +36,23 @@ final class WatchBenchmark {
         return List.of(cost(), agreement());
     }
 
-    /** Each round is a run with the page's request and a scrape each second, between two without. The browser itself is elsewhere. */
+    /** At first the JVM also compiles the code that answers. That passes, so it is shown apart. */
     private static Figure cost() throws IOException, InterruptedException {
-        AtomicBoolean watching = new AtomicBoolean(true);
-        try (Child tactus = Host.HERE.tactus("run", Benchmarks.file("networks/proxy.yaml"));
-                ScheduledExecutorService reader = Executors.newSingleThreadScheduledExecutor()) {
+        try (Child tactus = Host.HERE.tactus("run", Benchmarks.file("networks/proxy.yaml"))) {
             String url = tactus.awaitText("control: (\\S+)/ ").group(1);
+            percentLost(url, "in the first minutes");
+            for (int second = 0; second < SETTLING_SECONDS; second++) {
+                READS.forEach(path -> fetch(url + path));
+            }
+            double percent = percentLost(url, "after an hour's requests");
+            return new Figure("rate lost to a dashboard and scrapes, settled", percent, "%", false, 3);
+        }
+    }
+
+    /** Each round is a run with the page's request and a scrape each second, between two without. The browser itself is elsewhere. */
+    private static double percentLost(String url, String when) throws IOException, InterruptedException {
+        AtomicBoolean watching = new AtomicBoolean(true);
+        try (ScheduledExecutorService reader = Executors.newSingleThreadScheduledExecutor()) {
             Future<?> reads = reader.scheduleAtFixedRate(
                     () -> READS.stream().filter(_ -> watching.get()).forEach(path -> fetch(url + path)),
                     0,
@@ -64,12 +76,14 @@ final class WatchBenchmark {
             Arrays.sort(costs);
             System.out.printf(
                     Locale.ROOT,
-                    "%d rounds at about %.1f million packets/s: quartiles of %.1f%% and %.1f%%%n",
-                    ROUNDS,
+                    "%s, at about %.1f million packets/s: %.1f%% lost (median of %d; quartiles %.1f%% and %.1f%%)%n",
+                    when,
                     before / 1e6,
+                    costs[ROUNDS / 2],
+                    ROUNDS,
                     costs[ROUNDS / 4],
                     costs[3 * ROUNDS / 4]);
-            return new Figure("rate lost to a dashboard and scrapes, median", costs[ROUNDS / 2], "%", false, 3);
+            return costs[ROUNDS / 2];
         }
     }
 
