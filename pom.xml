@@ -24,7 +24,7 @@
     <netty.version>4.2.21.Final</netty.version>
     <slf4j.version>2.0.20</slf4j.version>
     <surefire.version>3.5.6</surefire.version>
-    <errorprone.flags>-Xplugin:ErrorProne -XepOpt:NullAway:AnnotatedPackages=io.tactus -XepOpt:NullAway:JSpecifyMode=true</errorprone.flags>
+    <errorprone.flags>-Xplugin:ErrorProne -XepOpt:NullAway:AnnotatedPackages=io.tactus -XepOpt:NullAway:JSpecifyMode=true -XepExcludedPaths:.*/generated-sources/.*</errorprone.flags>
     <argLine>--add-opens java.base/jdk.internal.misc=ALL-UNNAMED --enable-native-access=ALL-UNNAMED</argLine>
   </properties>
 

@@ -1,43 +1,66 @@
 package io.tactus.benchmarks;
 
+import io.tactus.testbed.Child;
 import io.tactus.testbed.Host;
 import io.tactus.testbed.Namespaces;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Stream;
 
 /** The benchmark command. Exit status 1 means that a target was missed. */
 public final class Benchmarks {
-    static final int ROUNDS = 3;
-    static final int SECONDS = 5;
+    static final int ROUNDS = Integer.getInteger("rounds", 5);
+    static final int SECONDS = 3;
+
+    private interface Work {
+        List<Figure> run() throws IOException, InterruptedException;
+    }
+
+    private record Benchmark(String name, boolean needsRoot, Work work) {}
+
+    private static final List<Benchmark> ALL = List.of(
+            new Benchmark("schedulers", false, SchedulerBenchmark::run),
+            new Benchmark("proxy", false, ProxyBenchmark::run),
+            new Benchmark("tunnel", true, TunnelBenchmark::run),
+            new Benchmark("rate", true, ShapingBenchmark::rates),
+            new Benchmark("probe", true, ShapingBenchmark::probe),
+            new Benchmark("heap", true, HeapBenchmark::run),
+            new Benchmark("start", false, StartBenchmark::run),
+            new Benchmark("simulator", false, SimulatorBenchmark::run),
+            new Benchmark("fabric", false, FabricBenchmark::run),
+            new Benchmark("lab", true, LabBenchmark::run),
+            new Benchmark("best-effort", true, BestEffortBenchmark::run),
+            new Benchmark("broker", false, BrokerBenchmark::run),
+            new Benchmark("failover", true, FailoverBenchmark::run),
+            new Benchmark("watch", true, WatchBenchmark::run));
 
     private Benchmarks() {}
 
     public static void main(String[] args) throws IOException, InterruptedException {
-        List<String> all = List.of("proxy", "tunnel", "fabric", "lab", "best-effort", "broker", "failover", "watch");
-        List<String> wanted = args.length == 0 ? all : List.of(args);
-        if (!all.containsAll(wanted)) {
-            System.err.println("usage: benchmarks/run [" + String.join("] [", all) + "]");
+        List<String> names = ALL.stream().map(Benchmark::name).toList();
+        List<Benchmark> wanted = ALL.stream()
+                .filter(benchmark -> args.length == 0 || List.of(args).contains(benchmark.name))
+                .toList();
+        List<String> privileged = wanted.stream()
+                .filter(Benchmark::needsRoot)
+                .map(Benchmark::name)
+                .toList();
+        if (!names.containsAll(List.of(args))) {
+            System.err.println("usage: benchmarks/run [" + String.join("] [", names) + "]");
             System.exit(2);
-        } else if (!List.of("proxy", "fabric", "broker").containsAll(wanted) && !Namespaces.isPossible()) {
-            System.err.println("All but proxy, fabric and broker need root, for their network namespaces.");
+        } else if (!privileged.isEmpty() && !Namespaces.isPossible()) {
+            System.err.println("These need root, for their network namespaces: " + String.join(", ", privileged));
             System.exit(2);
         }
         boolean met = true;
-        for (String name : wanted) {
-            List<? extends Outcome> outcomes = switch (name) {
-                case "proxy" -> List.of(ProxyBenchmark.run());
-                case "tunnel" -> List.of(TunnelBenchmark.run());
-                case "best-effort" -> BestEffortBenchmark.run();
-                case "broker" -> BrokerBenchmark.run();
-                case "failover" -> FailoverBenchmark.run();
-                case "watch" -> WatchBenchmark.run();
-                case "lab" -> LabBenchmark.run();
-                // As many flows in all, and then as many for each pair.
-                default -> List.of(FabricBenchmark.run(512), FabricBenchmark.run(2));
-            };
-            for (Outcome outcome : outcomes) {
-                met &= outcome.print();
+        for (Benchmark benchmark : wanted) {
+            System.out.println("\n== " + benchmark.name);
+            List<Figure> figures = benchmark.work.run();
+            System.out.println();
+            for (Figure figure : figures) {
+                met &= figure.print();
             }
         }
         System.exit(met ? 0 : 1);
@@ -45,5 +68,23 @@ public final class Benchmarks {
 
     static Path file(String name) {
         return Host.root().resolve("benchmarks").resolve(name);
+    }
+
+    /** Writes a network file among the build's outputs. */
+    static Path network(String name, String text) throws IOException {
+        return Files.writeString(file("target/" + name + ".yaml"), text);
+    }
+
+    /** Starts `tactus run`, and waits until it is ready. */
+    static Child ready(Host host, Path network, Object... options) throws IOException, InterruptedException {
+        Child tactus = host.tactus(
+                Stream.concat(Stream.of("run", network), Stream.of(options)).toArray());
+        try {
+            tactus.awaitText("^ready");
+            return tactus;
+        } catch (IOException e) {
+            tactus.close();
+            throw e;
+        }
     }
 }

@@ -14,7 +14,7 @@ final class BestEffortBenchmark {
 
     private BestEffortBenchmark() {}
 
-    static List<Outcome> run() throws IOException, InterruptedException {
+    static List<Figure> run() throws IOException, InterruptedException {
         Result fifo = run("fifo");
         Result ours = run("bcsq");
         System.out.printf(

@@ -38,8 +38,8 @@ final class BrokerBenchmark {
 
     private BrokerBenchmark() {}
 
-    static List<Outcome> run() throws IOException, InterruptedException {
-        List<Outcome> outcomes = new ArrayList<>();
+    static List<Figure> run() throws IOException, InterruptedException {
+        List<Figure> outcomes = new ArrayList<>();
         for (String scheduler : List.of("vista", "bsfq")) {
             admissionMicros(scheduler, 1000);
             double few = admissionMicros(scheduler, 1000);

@@ -8,6 +8,7 @@ import io.tactus.dataplane.fabric.FabricSetup;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
+import java.io.IOException;
 import java.lang.management.ManagementFactory;
 import java.util.Collections;
 import java.util.List;
@@ -44,24 +45,21 @@ final class FabricBenchmark implements Fabric.Lines {
         fabric = new Fabric(new FabricSetup(RATE_BPS, flows, Collections.nCopies(ports, 0L)), QUANTUM_NANOS, this, 0);
     }
 
-    static Comparison run(int smallFlowsPerPair) {
-        Comparison comparison = new Comparison(
-                "a 64x64 fabric with 8192 flows, beside a 4x4 one with " + 16 * smallFlowsPerPair,
-                "4x4",
-                "million packets/s",
-                0.5);
+    static List<Figure> run() throws IOException, InterruptedException {
+        Contest contest = new Contest("the fabric alone", "million packets/s");
+        FabricBenchmark fabric = new FabricBenchmark(64, 2);
+        Contest.Entry large = contest.addWarm("64x64, 8192 flows", fabric::millionsPerSecond);
+        Contest.Entry asMany = contest.addWarm("4x4, 8192 flows", new FabricBenchmark(4, 512)::millionsPerSecond);
+        Contest.Entry few = contest.addWarm("4x4, 32 flows", new FabricBenchmark(4, 2)::millionsPerSecond);
+        contest.run();
         ThreadMXBean threads = (ThreadMXBean) ManagementFactory.getThreadMXBean();
-        FabricBenchmark small = new FabricBenchmark(4, smallFlowsPerPair);
-        FabricBenchmark large = new FabricBenchmark(64, 2);
-        small.millionsPerSecond();
-        large.millionsPerSecond();
-        for (int round = 0; round < Benchmarks.ROUNDS; round++) {
-            long beforeBytes = threads.getCurrentThreadAllocatedBytes();
-            double figure = large.millionsPerSecond();
-            comparison.addOurs(figure, PACKETS, threads.getCurrentThreadAllocatedBytes() - beforeBytes);
-            comparison.addTheirs(small.millionsPerSecond());
-        }
-        return comparison;
+        long beforeBytes = threads.getCurrentThreadAllocatedBytes();
+        fabric.millionsPerSecond();
+        double bytes = (double) (threads.getCurrentThreadAllocatedBytes() - beforeBytes) / PACKETS;
+        return List.of(
+                large.over(asMany, 0.5),
+                large.over(few, 0.5),
+                new Figure("heap allocated", bytes, "bytes a packet", false, 1));
     }
 
     private double millionsPerSecond() {

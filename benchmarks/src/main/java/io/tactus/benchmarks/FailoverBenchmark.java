@@ -19,7 +19,7 @@ final class FailoverBenchmark {
 
     private FailoverBenchmark() {}
 
-    static List<Outcome> run() throws IOException, InterruptedException {
+    static List<Figure> run() throws IOException, InterruptedException {
         String network = Files.readString(Host.root().resolve("examples/two-paths.yaml"))
                 + "  ping: {from: west.lan, to: east.lan, match: {protocol: icmp}, deadline: 20ms, max-packet: 256b}\n";
         Path file = Files.writeString(Benchmarks.file("target/two-paths.yaml"), network);

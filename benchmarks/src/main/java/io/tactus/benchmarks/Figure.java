@@ -5,7 +5,7 @@ import java.util.regex.Pattern;
 import java.util.stream.DoubleStream;
 
 /** One measured figure, and its target. */
-record Figure(String name, double value, String unit, boolean atLeast, double target) implements Outcome {
+record Figure(String name, double value, String unit, boolean atLeast, double target) {
     static double p99(DoubleStream values) {
         double[] sorted = values.sorted().toArray();
         return sorted[(int) Math.ceil(0.99 * sorted.length) - 1];
@@ -19,12 +19,17 @@ record Figure(String name, double value, String unit, boolean atLeast, double ta
                 .mapToDouble(time -> Double.parseDouble(time.group(1))));
     }
 
-    @Override
-    public boolean print() {
+    /** The same, named as part of some work. */
+    Figure of(String work) {
+        return new Figure(work + ": " + name, value, unit, atLeast, target);
+    }
+
+    /** Prints it, and says whether its target was met. */
+    boolean print() {
         boolean met = atLeast ? value >= target : value <= target;
         System.out.printf(
                 Locale.ROOT,
-                "%-48s %8.2f %s  (target %.2f or %s: %s)%n",
+                "%-68s %9.3f %s  (target %.2f or %s: %s)%n",
                 name,
                 value,
                 unit,

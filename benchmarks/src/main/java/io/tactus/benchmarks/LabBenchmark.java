@@ -25,10 +25,10 @@ final class LabBenchmark {
 
     private LabBenchmark() {}
 
-    static List<Outcome> run() throws IOException, InterruptedException {
+    static List<Figure> run() throws IOException, InterruptedException {
         Path twoSites = Host.root().resolve("examples/two-sites.yaml");
         long[] before = processorTicks();
-        List<Outcome> figures = new ArrayList<>(voiceBesideTcp(twoSites));
+        List<Figure> figures = new ArrayList<>(voiceBesideTcp(twoSites));
         figures.add(pingBesideTcp(Files.writeString(
                 Benchmarks.file("target/no-delay.yaml"),
                 Files.readString(twoSites).replace(", delay: 2ms", ""))));
@@ -64,7 +64,7 @@ final class LabBenchmark {
         return end;
     }
 
-    private static List<Outcome> voiceBesideTcp(Path file) throws IOException, InterruptedException {
+    private static List<Figure> voiceBesideTcp(Path file) throws IOException, InterruptedException {
         JsonNode voice = new JsonMapper()
                 .readTree(Host.HERE.runTactus("check", file, "--json"))
                 .requiredAt("/flows/0");
@@ -104,7 +104,7 @@ final class LabBenchmark {
         }
     }
 
-    private static Outcome pingBesideTcp(Path file) throws IOException, InterruptedException {
+    private static Figure pingBesideTcp(Path file) throws IOException, InterruptedException {
         try (RunningLab lab = new RunningLab(file, "--no-traffic")) {
             CompletableFuture<JsonNode> tcp = load(lab, "--time", SECONDS + 10);
             String replies = lab.host("west").run("ping", "-i", 0.01, "-w", SECONDS, EAST);
@@ -114,7 +114,7 @@ final class LabBenchmark {
         }
     }
 
-    private static List<Outcome> idle(Path file) throws IOException, InterruptedException {
+    private static List<Figure> idle(Path file) throws IOException, InterruptedException {
         try (RunningLab lab = new RunningLab(file, "--no-traffic")) {
             List<ProcessHandle> nodes = new ArrayList<>();
             for (JsonNode node : lab.status().required("nodes")) {

@@ -1,50 +1,66 @@
 package io.tactus.benchmarks;
 
 import static io.tactus.benchmarks.Benchmarks.SECONDS;
-import static io.tactus.benchmarks.Benchmarks.file;
 
 import io.tactus.testbed.Child;
 import io.tactus.testbed.Host;
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
 
-/** Small datagrams through a BSFQ proxy, beside a C relay that only moves them. */
+/** Datagrams through a BSFQ proxy and through a core, beside a C relay that only moves them. */
 final class ProxyBenchmark {
-    private static final int TACTUS_PORT = 17_001;
-    private static final int SINK_PORT = 17_002;
     private static final int RELAY_PORT = 17_003;
+    private static final int SOURCES = 256;
+    private static final Host NO_OFFLOADS = new Host(List.of("env", "TACTUS_JAVA_OPTS=-Dtactus.udpOffloads=false"));
 
     private ProxyBenchmark() {}
 
-    static Comparison run() throws IOException, InterruptedException {
-        Comparison comparison =
-                new Comparison("64-byte datagrams through a BSFQ proxy", "udp_relay plain", "million packets/s", 5);
-        try (Child tactus = Host.HERE.tactus("run", file("networks/proxy.yaml"))) {
-            tactus.awaitText("^ready");
-            load(TACTUS_PORT);
-            for (int round = 0; round < Benchmarks.ROUNDS; round++) {
-                long beforeBytes = HeapMeter.allocatedBytes(tactus);
-                double perSecond = load(TACTUS_PORT);
-                comparison.addOurs(
-                        perSecond / 1e6, perSecond * SECONDS, HeapMeter.allocatedBytes(tactus) - beforeBytes);
-                try (Child _ = Host.HERE.start(file("target/udp_relay"), RELAY_PORT, SINK_PORT, SECONDS + 5, "plain")) {
-                    Thread.sleep(200);
-                    comparison.addTheirs(load(RELAY_PORT) / 1e6);
-                }
-            }
+    static List<Figure> run() throws IOException, InterruptedException {
+        List<Figure> figures = new ArrayList<>(run(64));
+        figures.addAll(run(1400));
+        return figures;
+    }
+
+    private static List<Figure> run(int bytes) throws IOException, InterruptedException {
+        try (RunningProxy one = new RunningProxy();
+                RunningProxy many = new RunningProxy(Host.HERE, "scheduler: bsfq", SOURCES);
+                RunningProxy bare = new RunningProxy(NO_OFFLOADS, "scheduler: bsfq", 1);
+                RunningProxy threaded = new RunningProxy(Host.HERE, "scheduler: bsfq, threads: 2", 1);
+                Child _ = Benchmarks.ready(Host.HERE, Benchmarks.file("networks/core.yaml"), "--node", "core")) {
+            Contest contest = new Contest(bytes + "-byte datagrams", "million packets/s");
+            Contest.Entry proxy = contest.addWarm("proxy", () -> one.millionsPerSecond(bytes, SECONDS));
+            Contest.Entry offload = contest.add("udp_relay offload", () -> relay("offload", bytes, 1));
+            Contest.Entry core = contest.addWarm("core", () -> core(bytes));
+            contest.addWarm("proxy, threads: 2", () -> threaded.millionsPerSecond(bytes, SECONDS));
+            Contest.Entry flows = contest.addWarm("proxy, 256 flows", () -> many.millionsPerSecond(bytes, SECONDS));
+            Contest.Entry sources =
+                    contest.add("udp_relay offload, 256 sources", () -> relay("offload", bytes, SOURCES));
+            Contest.Entry off = contest.addWarm("proxy, offloads off", () -> bare.millionsPerSecond(bytes, SECONDS));
+            Contest.Entry plain = contest.add("udp_relay plain", () -> relay("plain", bytes, 1));
+            contest.run();
+            return Stream.of(
+                            proxy.over(offload, 0.5),
+                            flows.over(sources, 0.35),
+                            off.over(plain, 0.85),
+                            core.over(proxy, 1))
+                    .map(figure -> figure.of(bytes + " bytes"))
+                    .toList();
         }
-        return comparison;
     }
 
-    /** The packets a second that a running Tactus forwards for this long. */
-    static double loadFor(int seconds) throws IOException, InterruptedException {
-        return load(TACTUS_PORT, seconds);
+    private static double relay(String mode, int bytes, int sources) throws IOException, InterruptedException {
+        try (Child _ = Host.HERE.start(
+                Benchmarks.file("target/udp_relay"), RELAY_PORT, RunningProxy.SINK_PORT, SECONDS + 5, mode)) {
+            Thread.sleep(100);
+            return RunningProxy.load(RELAY_PORT, bytes, sources, SECONDS);
+        }
     }
 
-    private static double load(int port) throws IOException, InterruptedException {
-        return load(port, SECONDS);
-    }
-
-    private static double load(int port, int seconds) throws IOException, InterruptedException {
-        return Double.parseDouble(Host.HERE.run(file("target/udp_load"), port, SINK_PORT, seconds, 64));
+    static double core(int bytes) throws IOException, InterruptedException {
+        return Double.parseDouble(
+                        Host.HERE.run(Benchmarks.file("target/link_load"), 17_012, 17_011, 17_013, SECONDS, bytes))
+                / 1e6;
     }
 }

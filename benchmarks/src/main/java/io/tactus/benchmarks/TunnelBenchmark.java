@@ -1,63 +1,97 @@
 package io.tactus.benchmarks;
 
-import static io.tactus.benchmarks.Benchmarks.SECONDS;
-
 import io.tactus.testbed.Child;
 import io.tactus.testbed.Host;
 import io.tactus.testbed.Iperf;
 import io.tactus.testbed.Namespaces;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
 
-/** One TCP stream through two edges with TUN ports, beside socat's TUN tunnel on the same veth pair. */
+/** One TCP stream through two edges with TUN ports, beside two other tunnels on the same veth pair. */
 final class TunnelBenchmark {
-    /** More than a segment holds, and acknowledgements are left out, so packets are undercounted. */
-    private static final double BYTES_PER_PACKET = 1400;
+    static final String EAST = "10.2.0.1";
 
     private TunnelBenchmark() {}
 
-    static Comparison run() throws IOException, InterruptedException {
-        Comparison comparison = new Comparison("one TCP stream through two edges", "socat", "Gbit/s", 10);
+    static List<Figure> run() throws IOException, InterruptedException {
         Path network = Benchmarks.file("networks/tunnel.yaml");
+        Path threaded = Benchmarks.network(
+                "tunnel", Files.readString(network).replace("    ports:", "    threads: 2\n    ports:"));
         try (Namespaces chain = Namespaces.chain(2);
-                Child west = chain.host(0).tactus("run", network, "--node", "west");
-                Child east = chain.host(1).tactus("run", network, "--node", "east");
-                Child westSocat = socat(chain.host(0), 1, 2);
-                Child eastSocat = socat(chain.host(1), 2, 1)) {
-            west.awaitText("is up");
-            east.awaitText("is up");
-            westSocat.awaitText("starting data transfer");
-            eastSocat.awaitText("starting data transfer");
-            for (int i = 0; i < 2; i++) {
-                // The largest packets that cross the veth pair unfragmented.
-                chain.host(i).run("ip", "link", "set", "socat", "mtu", 1472);
-            }
-            stream(chain, "10.2.0.1");
-            for (int round = 0; round < Benchmarks.ROUNDS; round++) {
-                long beforeBytes = HeapMeter.allocatedBytes(west, east);
-                double bps = stream(chain, "10.2.0.1");
-                comparison.addOurs(
-                        bps / 1e9,
-                        bps / 8 * SECONDS / BYTES_PER_PACKET,
-                        HeapMeter.allocatedBytes(west, east) - beforeBytes);
-                comparison.addTheirs(stream(chain, "10.9.0.2") / 1e9);
+                Namespaces other = Namespaces.chain(2);
+                Edges _ = new Edges(chain, network);
+                Edges _ = new Edges(other, threaded);
+                Child _ = socat(chain.host(0), 1, 2);
+                Child _ = socat(chain.host(1), 2, 1);
+                Child _ = relay(chain.host(0), 1, 2);
+                Child _ = relay(chain.host(1), 2, 1)) {
+            Contest contest = new Contest("one TCP stream through two tunnel ends", "Gbit/s");
+            Contest.Entry ours = contest.addWarm("tactus", () -> gigabits(chain, EAST));
+            Contest.Entry relay = contest.add("tun_relay", () -> gigabits(chain, "10.8.0.2"));
+            contest.addWarm("tactus, threads: 2", () -> gigabits(other, EAST));
+            Contest.Entry socat = contest.add("socat", () -> gigabits(chain, "10.9.0.2"));
+            contest.run();
+            return List.of(ours.over(relay, 0.5), ours.over(socat, 10));
+        }
+    }
+
+    /** The two nodes of a file, each in its namespace, with their link up. */
+    static final class Edges implements AutoCloseable {
+        final Child west;
+        final Child east;
+
+        Edges(Namespaces chain, Path network) throws IOException, InterruptedException {
+            west = chain.host(0).tactus("run", network, "--node", "west");
+            east = chain.host(1).tactus("run", network, "--node", "east");
+            try {
+                west.awaitText("is up");
+                east.awaitText("is up");
+            } catch (IOException e) {
+                close();
+                throw e;
             }
         }
-        return comparison;
+
+        @Override
+        public void close() throws IOException {
+            west.close();
+            east.close();
+        }
     }
 
-    private static Child socat(Host host, int own, int peer) throws IOException {
+    private static Child socat(Host host, int own, int peer) throws IOException, InterruptedException {
+        // The largest packets that cross the veth pair unfragmented.
+        device(host, "socat", "10.9.0." + own, "mtu", "1472");
         return host.start(
                 "socat",
-                "-d",
-                "-d",
                 "UDP-DATAGRAM:192.168.0.%d:4800,bind=192.168.0.%d:4800".formatted(peer, own),
-                "TUN:10.9.0.%d/24,tun-name=socat,iff-no-pi,iff-up".formatted(own));
+                "TUN,tun-name=socat,iff-no-pi");
     }
 
-    private static double stream(Namespaces chain, String address) throws IOException, InterruptedException {
-        return Iperf.run(chain.host(0), chain.host(1), address, "--time", SECONDS)
-                .requiredAt("/sum_received/bits_per_second")
-                .asDouble();
+    private static Child relay(Host host, int own, int peer) throws IOException, InterruptedException {
+        device(host, "relay", "10.8.0." + own, "mtu", "1420", "gso_max_size", "60000");
+        return host.start(Benchmarks.file("target/tun_relay"), "relay", "192.168.0." + peer, 4900);
+    }
+
+    private static void device(Host host, String name, String address, String... settings)
+            throws IOException, InterruptedException {
+        host.run("ip", "tuntap", "add", "mode", "tun", "name", name);
+        host.run("ip", "address", "add", address + "/24", "dev", name);
+        host.run(Stream.concat(Stream.of("ip", "link", "set", name, "up"), Stream.of(settings))
+                .toArray());
+    }
+
+    static double gigabits(Namespaces chain, String address) throws IOException, InterruptedException {
+        return gigabits(chain.host(0), chain.host(1), address);
+    }
+
+    static double gigabits(Host client, Host server, String address) throws IOException, InterruptedException {
+        return Iperf.run(client, server, address, "--time", Benchmarks.SECONDS)
+                        .requiredAt("/sum_received/bits_per_second")
+                        .asDouble()
+                / 1e9;
     }
 }

@@ -2,8 +2,6 @@ package io.tactus.benchmarks;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.tactus.testbed.Child;
-import io.tactus.testbed.Host;
 import io.tactus.testbed.Irtt;
 import io.tactus.testbed.RunningLab;
 import java.io.IOException;
@@ -32,25 +30,26 @@ final class WatchBenchmark {
 
     private WatchBenchmark() {}
 
-    static List<Outcome> run() throws IOException, InterruptedException {
+    static List<Figure> run() throws IOException, InterruptedException {
         return List.of(cost(), agreement());
     }
 
     /** At first the JVM also compiles the code that answers. That passes, so it is shown apart. */
     private static Figure cost() throws IOException, InterruptedException {
-        try (Child tactus = Host.HERE.tactus("run", Benchmarks.file("networks/proxy.yaml"))) {
-            String url = tactus.awaitText("control: (\\S+)/ ").group(1);
-            percentLost(url, "in the first minutes");
+        try (RunningProxy proxy = new RunningProxy()) {
+            String url = proxy.process.awaitText("control: (\\S+)/ ").group(1);
+            percentLost(proxy, url, "in the first minutes");
             for (int second = 0; second < SETTLING_SECONDS; second++) {
                 READS.forEach(path -> fetch(url + path));
             }
-            double percent = percentLost(url, "after an hour's requests");
+            double percent = percentLost(proxy, url, "after an hour's requests");
             return new Figure("rate lost to a dashboard and scrapes, settled", percent, "%", false, 3);
         }
     }
 
     /** Each round is a run with the page's request and a scrape each second, between two without. The browser itself is elsewhere. */
-    private static double percentLost(String url, String when) throws IOException, InterruptedException {
+    private static double percentLost(RunningProxy proxy, String url, String when)
+            throws IOException, InterruptedException {
         AtomicBoolean watching = new AtomicBoolean(true);
         try (ScheduledExecutorService reader = Executors.newSingleThreadScheduledExecutor()) {
             Future<?> reads = reader.scheduleAtFixedRate(
@@ -58,15 +57,15 @@ final class WatchBenchmark {
                     0,
                     1,
                     TimeUnit.SECONDS);
-            ProxyBenchmark.loadFor(10);
+            proxy.millionsPerSecond(64, 10);
             watching.set(false);
-            double before = ProxyBenchmark.loadFor(SECONDS);
+            double before = proxy.millionsPerSecond(64, SECONDS);
             double[] costs = new double[ROUNDS];
             for (int round = 0; round < ROUNDS; round++) {
                 watching.set(true);
-                double watched = ProxyBenchmark.loadFor(SECONDS);
+                double watched = proxy.millionsPerSecond(64, SECONDS);
                 watching.set(false);
-                double after = ProxyBenchmark.loadFor(SECONDS);
+                double after = proxy.millionsPerSecond(64, SECONDS);
                 costs[round] = 100 * (1 - 2 * watched / (before + after));
                 before = after;
             }
@@ -78,7 +77,7 @@ final class WatchBenchmark {
                     Locale.ROOT,
                     "%s, at about %.1f million packets/s: %.1f%% lost (median of %d; quartiles %.1f%% and %.1f%%)%n",
                     when,
-                    before / 1e6,
+                    before,
                     costs[ROUNDS / 2],
                     ROUNDS,
                     costs[ROUNDS / 4],

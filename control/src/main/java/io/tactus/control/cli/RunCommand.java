@@ -15,6 +15,7 @@ import io.tactus.control.run.ControlPlane;
 import io.tactus.control.run.LiveNetwork;
 import io.tactus.control.run.LiveRules;
 import io.tactus.control.run.NetworkRun;
+import io.tactus.control.run.Rehearsal;
 import io.tactus.control.run.Run;
 import io.tactus.control.run.Wiring;
 import java.io.IOException;
@@ -102,6 +103,7 @@ final class RunCommand implements Callable<Integer> {
         ControlPlane control = names.isEmpty()
                 ? broker.create(plan, file, network.control(), null, _ -> {}, output)
                 : uplink(network.bare());
+        Rehearsal.run(network, nodes);
         return new NetworkRun(
                 new LiveNetwork(plan, nodes, wiring),
                 control,

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
  * @param metrics where it serves its metrics, if it does
  * @param scheduler that of each egress that names none; a fabric is that of them all
  * @param jitterNanos its allowance for late wake-ups, if the file gives one
+ * @param threads its event loops
  * @param ports none for a core
  */
 public record NodeSpec(
@@ -20,4 +21,5 @@ public record NodeSpec(
         @Nullable HostPort metrics,
         SchedulerSpec scheduler,
         OptionalLong jitterNanos,
+        Threads threads,
         List<PortSpec> ports) {}

@@ -41,7 +41,7 @@ public final class Demo implements Run {
     public Demo(Consumer<Sample> log) throws IOException {
         this.log = log;
         Plan plan = plan(setting);
-        LiveNetwork.rehearse(plan, nodesOf(plan));
+        Rehearsal.run(plan.network(), nodesOf(plan));
         // The switches touch nothing but this demo, so whoever may see the page may use them.
         service = new BrokerService(
                 plan,

@@ -16,6 +16,7 @@ import io.tactus.control.report.Results;
 import io.tactus.control.traffic.Sources;
 import io.tactus.dataplane.io.LiveNode;
 import io.tactus.dataplane.io.PacketLoop;
+import io.tactus.dataplane.io.PortBinding;
 import io.tactus.dataplane.io.device.Transport;
 import io.tactus.dataplane.node.LinkStatus;
 import io.tactus.dataplane.node.Node;
@@ -43,7 +44,7 @@ import org.slf4j.LoggerFactory;
 /** The nodes that this process runs, with their loops, sockets and sources. */
 public final class LiveNetwork implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(LiveNetwork.class);
-    private static final Duration REHEARSAL = Duration.ofMillis(700);
+
     private static final Duration CHORES = Duration.ofMillis(500);
     private static final Duration POLL = Duration.ofMillis(10);
     private static final Duration LONGEST_WAIT = Duration.ofSeconds(1);
@@ -51,7 +52,7 @@ public final class LiveNetwork implements AutoCloseable {
     private final Plan plan;
     private final Topology topology;
     private final NodeConfigs configs;
-    private final List<PacketLoop> loops = new ArrayList<>();
+
     private final Map<Integer, LiveNode> nodes = new LinkedHashMap<>();
     private final Map<Integer, Agent> agents = new LinkedHashMap<>();
     private final Chores chores = new Chores("tactus-chores", CHORES);
@@ -63,6 +64,7 @@ public final class LiveNetwork implements AutoCloseable {
     private final Wiring wiring;
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
 
+    private final Loops loops = new Loops(failure::complete);
     private long startNanos;
     private boolean feeding;
     private boolean finished;
@@ -72,13 +74,9 @@ public final class LiveNetwork implements AutoCloseable {
         this.wiring = wiring;
         topology = plan.network().topology();
         configs = new NodeConfigs(plan.network());
-        // Half the processors are left to the kernel, and to the programs whose packets these are.
-        int threads = Math.clamp(Runtime.getRuntime().availableProcessors() / 2, 1, local.size());
-        for (int i = 0; i < threads; i++) {
-            loops.add(new PacketLoop("tactus-loop-" + i, failure::complete));
-        }
         configs.of(plan, local)
-                .forEach((node, config) -> nodes.put(node, new LiveNode(loops.get(nodes.size() % threads), config)));
+                .forEach((node, config) -> nodes.put(
+                        node, new LiveNode(loops.take(topology.nodes().get(node).threads()), config)));
         nodes.forEach((node, live) -> agents.put(node, new Agent(plan, node, live::call, PacketLoop::nowNanos)));
         // Only sources need the file's flows. So a process of stateless cores keeps nothing of any flow.
         boolean cores = local.stream()
@@ -101,8 +99,8 @@ public final class LiveNetwork implements AutoCloseable {
 
     /** Opens every socket and device, and starts to forward. It waits for no other process. */
     public void open() throws IOException {
-        open(LOG::info);
-        int grantedBytes = loops.getFirst().grantedBufferBytes();
+        open(port -> Bindings.port(topology, port), LOG::info);
+        int grantedBytes = loops.grantedBufferBytes();
         if (grantedBytes < Transport.SOCKET_BUFFER_BYTES) {
             LOG.warn(
                     "the host grants sockets {}b of the {}b asked for, so bursts may be dropped; raise net.core.rmem_max",
@@ -111,24 +109,8 @@ public final class LiveNetwork implements AutoCloseable {
         }
     }
 
-    /**
-     * Runs a plan for a moment with nobody looking, so that the JVM has loaded and compiled the packet path when it counts. The
-     * plan's ports must be ones that nothing else uses.
-     */
-    public static void rehearse(Plan plan, List<Integer> local) throws IOException {
-        try (LiveNetwork network = new LiveNetwork(plan, local, Wiring.FILE)) {
-            network.open(_ -> {});
-            network.feed(true);
-            LockSupport.parkNanos(REHEARSAL.toNanos());
-            network.results();
-            for (LiveNode node : network.nodes.values()) {
-                node.stop();
-            }
-        }
-    }
-
-    private void open(Consumer<String> log) throws IOException {
-        log.accept("I/O path: " + loops.getFirst().describe());
+    void open(Function<PortRef, PortBinding> bindings, Consumer<String> log) throws IOException {
+        log.accept("I/O path: " + loops.prepare());
         Map<Hop, InetSocketAddress> bound = new HashMap<>();
         for (int node : nodes.keySet()) {
             for (Hop link : topology.linksOf(node)) {
@@ -151,7 +133,7 @@ public final class LiveNetwork implements AutoCloseable {
         lookups.start();
         awaitLocalLinks();
         for (var entry : nodes.entrySet()) {
-            openPorts(entry.getKey(), entry.getValue(), log);
+            openPorts(entry.getKey(), entry.getValue(), bindings, log);
         }
         startNanos = PacketLoop.nowNanos();
     }
@@ -179,11 +161,12 @@ public final class LiveNetwork implements AutoCloseable {
         }
     }
 
-    private void openPorts(int index, LiveNode node, Consumer<String> log) throws IOException {
+    private void openPorts(int index, LiveNode node, Function<PortRef, PortBinding> bindings, Consumer<String> log)
+            throws IOException {
         for (int port = 0; port < topology.nodes().get(index).ports().size(); port++) {
             PortRef ref = new PortRef(index, port);
             try {
-                log.accept("port " + topology.name(ref) + ": " + node.openPort(port, Bindings.port(topology, ref)));
+                log.accept("port " + topology.name(ref) + ": " + node.openPort(port, bindings.apply(ref)));
             } catch (IOException e) {
                 throw new IOException("port " + topology.name(ref) + ": " + e.getMessage(), e);
             }
@@ -236,7 +219,7 @@ public final class LiveNetwork implements AutoCloseable {
         chores.start();
     }
 
-    private synchronized void feed(boolean wanted) throws IOException {
+    synchronized void feed(boolean wanted) throws IOException {
         if (feeding != (wanted && !finished)) {
             feeding = !feeding;
             long seed = ThreadLocalRandom.current().nextLong();
@@ -273,6 +256,15 @@ public final class LiveNetwork implements AutoCloseable {
             await(index -> read(index, node -> node.ledger().counts().queued() == 0));
             pause();
         }
+        return stop(elapsedNanos);
+    }
+
+    /** Like {@link #finish}, but drops what is on its way. */
+    Results abandon() throws IOException {
+        return stop(PacketLoop.nowNanos() - startNanos);
+    }
+
+    private Results stop(long elapsedNanos) throws IOException {
         for (LiveNode node : nodes.values()) {
             node.stop();
         }
@@ -314,6 +306,6 @@ public final class LiveNetwork implements AutoCloseable {
     public void close() {
         stopChores();
         captures.forEach(CaptureServer::close);
-        loops.forEach(PacketLoop::close);
+        loops.close();
     }
 }

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * A Netty channel over a {@link Device}. Its messages are {@link PacketBatch}es both ways. Unlike Netty's own datagram
  * channels it allocates nothing for a packet, and it never queues: a write has ended when the flush returns.
  */
-final class DeviceChannel extends AbstractChannel {
+final class DeviceChannel extends AbstractChannel implements Conduit {
     private static final ChannelMetadata METADATA = new ChannelMetadata(false);
     private static final AtomicLong IDS = new AtomicLong();
 
@@ -60,9 +60,9 @@ final class DeviceChannel extends AbstractChannel {
         inbox = new Inbox(batch, ledger, pipeline()::fireChannelRead);
     }
 
-    /** Writes a batch through the pipeline, as an {@link Outlet} must. */
+    @Override
     @SuppressWarnings("FutureReturnValueIgnored") // The outcome is in the packets' verdicts.
-    void send(PacketBatch batch) {
+    public void send(PacketBatch batch) {
         if (open) {
             writeAndFlush(batch, voidPromise());
         } else {
@@ -70,14 +70,15 @@ final class DeviceChannel extends AbstractChannel {
         }
     }
 
-    void countDrops() {
+    @Override
+    public void countDrops() {
         if (open) {
             device.countDrops(inbox);
         }
     }
 
-    /** Closes the channel, on its loop. */
-    void closeNow() {
+    @Override
+    public void closeNow() {
         unsafe().close(voidPromise());
     }
 

@@ -1,6 +1,5 @@
 package io.tactus.dataplane.io;
 
-import io.tactus.dataplane.io.device.Device;
 import io.tactus.dataplane.node.Ingress;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.stats.Ledger;
@@ -8,12 +7,13 @@ import java.io.IOException;
 
 /** A port whose packets say where they are going: a TUN device, or a packet socket. */
 final class FramePort implements Port {
-    private final DeviceChannel channel;
+    private final Conduit channel;
     private final String description;
 
-    FramePort(PacketLoop loop, Device device, String description, Ingress ingress, Ledger ledger) throws IOException {
+    FramePort(DeviceHost host, DeviceHost.Opener device, String description, Ingress ingress, Ledger ledger)
+            throws IOException {
         this.description = description;
-        channel = loop.register(device, ledger, (batch, nowNanos) -> {
+        channel = host.open(device, ledger, (batch, nowNanos) -> {
             for (int i = 0; i < batch.size(); i++) {
                 ingress.accept(batch.get(i), nowNanos);
             }

@@ -94,7 +94,7 @@ final class LinkSocket {
     LinkSocket(PacketLoop loop, InetSocketAddress address, Ledger ledger) throws IOException {
         this.loop = loop;
         this.ledger = ledger;
-        socket = loop.bind(address);
+        socket = loop.transport().bindOrExplain(address);
     }
 
     /** Starts to read. Before its links are joined, it would take their peers for strangers. */

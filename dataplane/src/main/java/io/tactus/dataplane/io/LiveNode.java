@@ -7,8 +7,10 @@ import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.node.PortTap;
 import io.tactus.dataplane.pace.Duty;
+import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.DelayHistogram;
 import io.tactus.dataplane.stats.EgressMeters;
+import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -25,6 +27,7 @@ import org.jspecify.annotations.Nullable;
 public final class LiveNode {
 
     private final PacketLoop loop;
+    private final List<PortLoop> portLoops;
     private final Node node;
     private final EgressMeters meters;
     private final List<MovableOutlet> outlets;
@@ -34,9 +37,9 @@ public final class LiveNode {
     private final Map<Integer, LinkSocket> socketOfEgress = new HashMap<>();
     private Duty sources = _ -> Duty.IDLE;
 
-    /** Builds a node with nothing open yet. */
-    public LiveNode(PacketLoop loop, NodeConfig config) {
-        this.loop = loop;
+    /** Builds a node with nothing open yet. It runs on the first loop, and its ports are dealt out to any others. */
+    public LiveNode(List<PacketLoop> loops, NodeConfig config) {
+        loop = loops.getFirst();
         outlets = Stream.generate(MovableOutlet::new)
                 .limit(config.egresses().size())
                 .toList();
@@ -52,6 +55,10 @@ public final class LiveNode {
                 () -> new Neighbour(config.topology(), config.flowsHash(), incarnation, nowNanos),
                 meters,
                 nowNanos);
+        portLoops = loops.stream()
+                .skip(1)
+                .map(other -> new PortLoop(other, loop, node.ledger()))
+                .toList();
     }
 
     public EgressMeters meters() {
@@ -67,14 +74,18 @@ public final class LiveNode {
     public String openPort(int index, PortBinding binding) throws IOException {
         return loop.call(() -> {
             Ingress ingress = node.port(index);
+            Ledger ledger = node.ledger();
+            DeviceHost host = portLoops.isEmpty() ? loop::open : portLoops.get(index % portLoops.size());
             Port port = switch (binding) {
-                case PortBinding.Listen listen -> new ProxyListener(loop, listen, ingress, node.ledger());
-                case PortBinding.Target(var target) -> new ProxyTarget(loop, target, ingress, node.ledger());
+                case PortBinding.Listen listen -> new ProxyListener(host, listen, ingress, ledger);
+                case PortBinding.Target(var target) -> new ProxyTarget(host, target, ingress, ledger);
                 case PortBinding.Device(var settings) ->
                     new FramePort(
-                            loop, loop.transport().openTun(settings), settings.description(), ingress, node.ledger());
+                            host, transport -> transport.openTun(settings), settings.description(), ingress, ledger);
                 case PortBinding.Raw(var name) ->
-                    new FramePort(loop, loop.transport().openRaw(name), "raw on " + name, ingress, node.ledger());
+                    new FramePort(host, transport -> transport.openRaw(name), "raw on " + name, ingress, ledger);
+                case PortBinding.StandIn(var local, var peer) ->
+                    new FramePort(host, transport -> transport.openStandIn(local, peer), "a stand-in", ingress, ledger);
             };
             ports.add(port);
             outlets.get(index).moveTo(port);
@@ -104,14 +115,19 @@ public final class LiveNode {
 
     /** Starts to send, and to read its links. */
     public void start() throws IOException {
+        for (PortLoop portLoop : portLoops) {
+            portLoop.start();
+        }
         loop.call(() -> {
             for (LinkSocket socket : sockets.values()) {
                 socket.start();
             }
+            portLoops.forEach(portLoop -> loop.add(portLoop.receiving()));
             loop.add(nowNanos -> {
                 long waitNanos = sources.run(nowNanos);
                 return Math.min(waitNanos, node.run(nowNanos));
             });
+            portLoops.forEach(portLoop -> loop.add(portLoop.booking()));
             return true;
         });
     }
@@ -123,6 +139,10 @@ public final class LiveNode {
 
     /** Asks the kernel for its drops and its paths' MTUs, then reads the node, on its loop. */
     public <T> T read(Function<Node, T> reader) throws IOException {
+        for (PortLoop portLoop : portLoops) {
+            Map<Verdict, Long> drops = portLoop.takeDrops();
+            loop.run(() -> drops.forEach(node.ledger()::refuse));
+        }
         return loop.call(() -> {
             sockets.values().forEach(LinkSocket::refresh);
             ports.forEach(Port::countDrops);
@@ -146,6 +166,7 @@ public final class LiveNode {
         loop.run(() -> {
             sources = _ -> Duty.IDLE;
             ports.forEach(Port::close);
+            portLoops.forEach(portLoop -> portLoop.receiving().run(0));
             sockets.values().forEach(LinkSocket::close);
             node.stop(PacketLoop.nowNanos());
         });

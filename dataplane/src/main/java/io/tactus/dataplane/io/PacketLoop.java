@@ -4,18 +4,15 @@ import io.netty.channel.ChannelPromise;
 import io.netty.channel.DefaultChannelPromise;
 import io.netty.channel.ManualIoEventLoop;
 import io.netty.util.concurrent.FastThreadLocalThread;
-import io.tactus.dataplane.io.device.Addresses;
 import io.tactus.dataplane.io.device.Device;
 import io.tactus.dataplane.io.device.NioTransport;
 import io.tactus.dataplane.io.device.Transport;
-import io.tactus.dataplane.io.device.UdpDevice;
 import io.tactus.dataplane.io.linux.LinuxTransport;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.stats.DelayHistogram;
 import io.tactus.dataplane.stats.Ledger;
 import java.io.IOException;
-import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -37,13 +34,22 @@ public final class PacketLoop implements AutoCloseable {
     private final Consumer<Throwable> onFailure;
     private final Thread thread;
     private final ManualIoEventLoop events;
+    private final Polling polling;
+    private volatile boolean nudged;
+    private volatile boolean failed;
     private long dueNanos;
     private boolean slept;
 
     /** Starts the thread. A failure on it is reported once or more, and the owner should then close it. */
-    public PacketLoop(String name, Consumer<Throwable> onFailure) {
+    public PacketLoop(String name, Polling polling, Consumer<Throwable> onFailure) {
+        this.polling = polling;
         this.onFailure = onFailure;
-        events = new ManualIoEventLoop(null, transport.ioHandlers());
+        events = new ManualIoEventLoop(null, transport.ioHandlers()) {
+            @Override
+            protected boolean canBlock() {
+                return !nudged;
+            }
+        };
         thread = new FastThreadLocalThread(this::cycle, name);
         thread.setDaemon(true);
         events.setOwningThread(thread);
@@ -62,6 +68,28 @@ public final class PacketLoop implements AutoCloseable {
 
     DelayHistogram wakes() {
         return wakes;
+    }
+
+    /** Keeps the thread on its processor, if it has one. */
+    public void pin() throws IOException {
+        if (polling.cpu().isPresent()) {
+            call(() -> {
+                transport.pin(polling.cpu().getAsInt());
+                return true;
+            });
+        }
+    }
+
+    /** From any thread: makes it run its duties once more before it sleeps. */
+    void nudge() {
+        if (!nudged) {
+            nudged = true;
+            events.wakeup();
+        }
+    }
+
+    boolean hasFailed() {
+        return failed;
     }
 
     /** Says which path packets take. */
@@ -101,20 +129,9 @@ public final class PacketLoop implements AutoCloseable {
         return transport;
     }
 
-    /** On the loop: binds a UDP socket, or says what to do about it. */
-    UdpDevice bind(InetSocketAddress local) throws IOException {
-        if (local.isUnresolved()) {
-            throw new IOException("cannot find the host " + local.getHostString());
-        }
-        try {
-            return transport.bind(local);
-        } catch (IOException e) {
-            String cause = String.valueOf(e.getMessage());
-            String cure = cause.contains("in use")
-                    ? "Stop the program that has it, or choose another port"
-                    : "Use an address of this host and a port from 1024 up, and run other hosts' nodes there with --node";
-            throw new IOException("cannot bind " + Addresses.text(local) + ": " + cause + ". " + cure, e);
-        }
+    /** On the loop: opens a device here. */
+    Conduit open(DeviceHost.Opener opener, Ledger ledger, BatchHandler.Receiver receiver) throws IOException {
+        return register(opener.open(transport), ledger, receiver);
     }
 
     /** On the loop: runs a duty on every turn from now on. */
@@ -143,12 +160,16 @@ public final class PacketLoop implements AutoCloseable {
             } catch (RuntimeException | Error e) {
                 // The nodes' state is in doubt, but the owner's calls must still be answered.
                 duties.clear();
+                failed = true;
                 onFailure.accept(e);
             }
         }
     }
 
     private void turn() {
+        if (nudged) {
+            nudged = false;
+        }
         long nowNanos = System.nanoTime();
         if (slept && nowNanos - dueNanos >= 0) {
             wakes.record(nowNanos - dueNanos);
@@ -163,7 +184,7 @@ public final class PacketLoop implements AutoCloseable {
         }
         // To Netty, zero means for ever and a negative wait means a poll.
         slept = dueNanos - nowNanos > 0;
-        events.run(slept ? dueNanos - nowNanos : -1);
+        events.run(slept && !polling.busy() ? dueNanos - nowNanos : -1);
     }
 
     @Override

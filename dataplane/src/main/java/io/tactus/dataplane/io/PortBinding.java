@@ -20,6 +20,9 @@ public sealed interface PortBinding {
     /** A packet socket on an interface. */
     record Raw(String name) implements PortBinding {}
 
+    /** What acts as a TUN device in a rehearsal, with a peer's datagrams for its frames. */
+    record StandIn(InetSocketAddress local, InetSocketAddress peer) implements PortBinding {}
+
     /** A TUN device. */
     record Device(TunSettings settings) implements PortBinding {}
 }

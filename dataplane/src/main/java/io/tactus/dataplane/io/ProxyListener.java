@@ -35,22 +35,28 @@ final class ProxyListener implements Port {
     private final Endpoint target;
     private final int index;
     private final Ingress ingress;
-    private final DeviceChannel channel;
-    private final InetSocketAddress local;
+    private final Conduit channel;
+    private InetSocketAddress local;
 
     /** It starts anywhere, so that after a restart a new client does not get an old one's replies. */
     private int serial = ThreadLocalRandom.current().nextInt();
 
-    ProxyListener(PacketLoop loop, PortBinding.Listen binding, Ingress ingress, Ledger ledger) throws IOException {
+    ProxyListener(DeviceHost host, PortBinding.Listen binding, Ingress ingress, Ledger ledger) throws IOException {
         this.ingress = ingress;
         index = binding.index();
+        local = binding.listen();
         target = Addresses.toEndpoint(
                 binding.target().isUnresolved()
                         ? new InetSocketAddress(binding.target().getPort())
                         : binding.target());
-        UdpDevice socket = loop.bind(binding.listen());
-        local = socket.localAddress();
-        channel = loop.register(socket, ledger, this::receive);
+        channel = host.open(
+                transport -> {
+                    UdpDevice socket = transport.bindOrExplain(binding.listen());
+                    local = socket.localAddress();
+                    return socket;
+                },
+                ledger,
+                this::receive);
     }
 
     private void receive(PacketBatch batch, long nowNanos) {

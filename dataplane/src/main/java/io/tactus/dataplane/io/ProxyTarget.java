@@ -15,13 +15,13 @@ import java.net.InetSocketAddress;
 final class ProxyTarget implements Port {
     private final Sessions<Client> sessions = new Sessions<>(client -> client.channel.closeNow());
     private final Sessions.Sender forwarder = this::forward;
-    private final PacketLoop loop;
+    private final DeviceHost host;
     private final InetSocketAddress target;
     private final Ingress ingress;
     private final Ledger ledger;
 
     private final class Client {
-        final DeviceChannel channel;
+        final Conduit channel;
         private final long session;
         private final FlowKey key = new FlowKey();
 
@@ -32,7 +32,7 @@ final class ProxyTarget implements Port {
             client.port = Sessions.clientPort(session);
             key.set(Addresses.toEndpoint(target), client);
 
-            channel = loop.register(loop.transport().connect(target), ledger, this::receive);
+            channel = host.open(transport -> transport.connect(target), ledger, this::receive);
         }
 
         private void receive(PacketBatch batch, long nowNanos) {
@@ -46,11 +46,11 @@ final class ProxyTarget implements Port {
         }
     }
 
-    ProxyTarget(PacketLoop loop, InetSocketAddress target, Ingress ingress, Ledger ledger) throws IOException {
+    ProxyTarget(DeviceHost host, InetSocketAddress target, Ingress ingress, Ledger ledger) throws IOException {
         if (target.isUnresolved()) {
             throw new IOException("cannot find the target's host, " + target.getHostString());
         }
-        this.loop = loop;
+        this.host = host;
         this.target = target;
         this.ingress = ingress;
         this.ledger = ledger;

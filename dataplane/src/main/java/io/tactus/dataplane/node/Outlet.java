@@ -6,7 +6,8 @@ import io.tactus.dataplane.packet.PacketBatch;
 public interface Outlet {
     /**
      * Sends each packet's wire bytes before returning, and sets the {@link
-     * io.tactus.dataplane.packet.Packet#verdict} of any that it could not. The packets stay the caller's.
+     * io.tactus.dataplane.packet.Packet#verdict} of any that it could not. The packets stay the caller's, but
+     * for those that a port marks as {@link io.tactus.dataplane.packet.Packet#lent}.
      */
     void send(PacketBatch batch);
 

@@ -5,7 +5,6 @@ import io.tactus.codec.IpHeader;
 import io.tactus.codec.IpParser;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketBatch;
-import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.Ledger;
 import org.jspecify.annotations.Nullable;
 
@@ -65,10 +64,8 @@ final class PortExit implements Exit {
             outlet.send(batch);
             for (int i = 0; i < batch.size(); i++) {
                 Packet packet = batch.get(i);
-                if (packet.verdict == Verdict.PASS) {
-                    ledger.delivered(packet, nowNanos);
-                } else {
-                    ledger.drop(packet, packet.verdict);
+                if (!packet.lent) {
+                    ledger.written(packet, nowNanos);
                 }
             }
             batch.clear();

@@ -103,6 +103,9 @@ public final class Packet {
     /** Set by an outlet that could not send it. */
     public Verdict verdict = Verdict.PASS;
 
+    /** Set by an outlet that sends it from another thread, and books it afterwards. */
+    public boolean lent;
+
     final int sizeClass;
 
     @Nullable
@@ -143,6 +146,7 @@ public final class Packet {
         fitBytes = 0;
         ecnCapable = false;
         congested = false;
+        lent = false;
         hash = 0;
         session = 0;
         rateBps = 0;

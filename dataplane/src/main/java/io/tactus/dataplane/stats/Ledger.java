@@ -179,6 +179,15 @@ public final class Ledger {
         forwarded(packet);
     }
 
+    /** Ends a packet that its last port has tried to send. */
+    public void written(Packet packet, long nowNanos) {
+        if (packet.verdict == Verdict.PASS) {
+            delivered(packet, nowNanos);
+        } else {
+            drop(packet, packet.verdict);
+        }
+    }
+
     /** Ends a packet that goes no further. */
     public void drop(Packet packet, Verdict reason) {
         if (packet.localFlow != Packet.NO_FLOW || packet.flow == Packet.NO_FLOW) {

@@ -5,11 +5,14 @@ import io.tactus.control.network.NodeSpec;
 import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.SchedulerSpec;
+import io.tactus.control.network.Threads;
+import io.tactus.dataplane.io.device.Transport;
 import io.tactus.dataplane.schedule.Discipline;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 
 /** Reads {@code nodes}. A faulty node or port still takes its place, so that what refers to it can be checked. */
 final class NodeReader {
@@ -17,6 +20,8 @@ final class NodeReader {
 
     /** With a link to every other node, its egresses still fit the header's 16 bits. */
     private static final int MAX_PORTS = 60_000;
+
+    private static final int MAX_THREADS = 64;
 
     private final Map<HostPort, String> addressOwners = new HashMap<>();
     private final PortReader ports;
@@ -39,7 +44,7 @@ final class NodeReader {
     }
 
     private NodeSpec node(int index, String name, Section section) {
-        section.allow("address", "scheduler", "fabric", "jitter", "metrics", "ports");
+        section.allow("address", "scheduler", "fabric", "jitter", "metrics", "threads", "busy-poll", "cpus", "ports");
 
         HostPort metrics =
                 section.get("metrics", text -> HostPort.parse(text, true)).orElse(null);
@@ -59,6 +64,32 @@ final class NodeReader {
         SchedulerSpec scheduler = FabricRules.read(section, own)
                 .or(() -> EgressReader.scheduler(section))
                 .orElse(SchedulerSpec.of(own.isEmpty() ? Discipline.BCSQ : Discipline.VISTA, null));
-        return new NodeSpec(name, address, metrics, scheduler, section.getLong("jitter", Scalars::delay), own);
+        return new NodeSpec(
+                name,
+                address,
+                metrics,
+                scheduler,
+                section.getLong("jitter", Scalars::delay),
+                threads(section, own.size()),
+                own);
+    }
+
+    private static Threads threads(Section section, int ports) {
+        int count = section.getInt("threads", text -> Scalars.integer(text, 1, MAX_THREADS))
+                .orElse(1);
+        if (count > ports + 1) {
+            section.at("threads")
+                    .error("can be at most " + (ports + 1) + " here: one for the node, and one for each port");
+        }
+        List<Field> listed = section.get("cpus").map(Field::oneOrList).orElse(List.of());
+        List<Integer> cpus = listed.stream()
+                .flatMap(cpu -> cpu.as(text -> Scalars.integer(text, 0, Transport.MAX_CPU)).stream())
+                .toList();
+        if (section.has("cpus") && listed.size() != count) {
+            section.at("cpus").error("needs one processor for each thread, and the node has " + count);
+        } else if (Set.copyOf(cpus).size() < cpus.size()) {
+            section.at("cpus").error("names a processor twice");
+        }
+        return new Threads(count, section.get("busy-poll", Scalars::bool).orElse(false), cpus);
     }
 }

@@ -32,6 +32,16 @@ public final class NioTransport implements Transport {
     }
 
     @Override
+    public void pin(int cpu) throws IOException {
+        throw new IOException("`cpus` needs 64-bit Linux and Netty's native transport");
+    }
+
+    @Override
+    public Device openStandIn(InetSocketAddress local, InetSocketAddress peer) throws IOException {
+        throw new IOException("this transport has no devices");
+    }
+
+    @Override
     public UdpDevice bind(InetSocketAddress local) throws IOException {
         return open(local, false);
     }

@@ -65,6 +65,7 @@ final class Libc {
         RECVMMSG,
         SENDMMSG,
         PRCTL,
+        SCHED_SETAFFINITY,
         SYSCALL,
         CLOCK_GETTIME,
         IF_NAMETOINDEX

@@ -9,6 +9,9 @@ import io.tactus.dataplane.io.device.Transport;
 import io.tactus.dataplane.io.device.TunSettings;
 import io.tactus.dataplane.io.device.UdpDevice;
 import java.io.IOException;
+import java.lang.foreign.Arena;
+import java.lang.foreign.MemorySegment;
+import java.lang.foreign.ValueLayout;
 import java.net.InetSocketAddress;
 import java.util.Set;
 import org.agrona.concurrent.UnsafeBuffer;
@@ -76,6 +79,29 @@ public final class LinuxTransport implements Transport {
                     0,
                     0);
         }
+    }
+
+    @Override
+    public void pin(int cpu) throws IOException {
+        int result;
+        try (Arena arena = Arena.ofConfined()) {
+            MemorySegment mask = arena.allocate(Math.ceilDiv(MAX_CPU, Byte.SIZE));
+            mask.set(ValueLayout.JAVA_BYTE, cpu / Byte.SIZE, (byte) (1 << (cpu % Byte.SIZE)));
+            result = libc.call(Libc.Function.SCHED_SETAFFINITY, 0, mask.byteSize(), mask.address());
+        }
+        if (result < 0) {
+            throw new IOException("cannot run on processor " + cpu + ": " + libc.describe(result)
+                    + ". Give `cpus` one that `taskset -cp $$` lists");
+        }
+    }
+
+    @Override
+    public Device openStandIn(InetSocketAddress local, InetSocketAddress peer) throws IOException {
+        return new Tun(
+                libc,
+                LinuxUdp.bind(shared, Addresses.toEndpoint(local))
+                        .attach(Libc.Function.CONNECT, Addresses.toEndpoint(peer))
+                        .fd);
     }
 
     @Override

@@ -20,6 +20,8 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
     static final int IP_TOS = 1;
     static final int IPV6_TCLASS = 67;
 
+    private static final boolean OFFLOADS = !"false".equals(System.getProperty("tactus.udpOffloads"));
+
     private static final int SOCK_DGRAM = 2;
     private static final int SO_REUSEADDR = 2;
     private static final int IP_RECVTOS = 13;
@@ -54,8 +56,8 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
         this.shared = shared;
         this.ipv6 = ipv6;
         shared.options.prepare(fd);
-        shared.options.set(fd, SOL_UDP, UDP_GRO, 1);
-        maxSegmentBytes = shared.options.set(fd, SOL_UDP, UDP_SEGMENT, 0) ? Integer.MAX_VALUE : 0;
+        shared.options.set(fd, SOL_UDP, UDP_GRO, OFFLOADS ? 1 : 0);
+        maxSegmentBytes = OFFLOADS && shared.options.set(fd, SOL_UDP, UDP_SEGMENT, 0) ? Integer.MAX_VALUE : 0;
     }
 
     static LinuxUdp bind(Shared shared, Endpoint local) throws IOException {
@@ -86,7 +88,7 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
         shared.options.set(fd, PacketInfo.level(ipv6), option, 1);
     }
 
-    private LinuxUdp attach(Libc.Function how, Endpoint address) throws IOException {
+    LinuxUdp attach(Libc.Function how, Endpoint address) throws IOException {
         UnsafeBuffer name = shared.libc.arguments();
         int result = shared.libc.call(how, fd, name.addressOffset(), SocketAddresses.write(name, 0, address, ipv6));
         if (result < 0) {
@@ -100,8 +102,8 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
     /** Says which offloads this kernel has. */
     static String describeOffloads(Shared shared) {
         int fd = socket(shared.libc, false);
-        boolean gso = shared.options.set(fd, SOL_UDP, UDP_SEGMENT, 0);
-        boolean gro = shared.options.set(fd, SOL_UDP, UDP_GRO, 1);
+        boolean gso = OFFLOADS && shared.options.set(fd, SOL_UDP, UDP_SEGMENT, 0);
+        boolean gro = OFFLOADS && shared.options.set(fd, SOL_UDP, UDP_GRO, 1);
         shared.libc.call(Libc.Function.CLOSE, fd, 0, 0);
         return (gso ? "UDP GSO" : "no UDP GSO") + (gro ? ", UDP GRO" : ", no UDP GRO");
     }

@@ -40,7 +40,7 @@ final class Tun extends Descriptor {
 
     private long drops;
 
-    private Tun(Libc libc, int fd) {
+    Tun(Libc libc, int fd) {
         super(fd);
         this.libc = libc;
     }

@@ -1,0 +1,97 @@
+package io.tactus.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.dataplane.pace.Rates;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketPool;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.schedule.Adjustable;
+import io.tactus.dataplane.schedule.Discipline;
+import io.tactus.dataplane.schedule.Scheduler;
+import io.tactus.dataplane.schedule.SchedulerSetup;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.LongStream;
+import org.openjdk.jmh.annotations.Benchmark;
+import org.openjdk.jmh.annotations.OperationsPerInvocation;
+import org.openjdk.jmh.annotations.Param;
+import org.openjdk.jmh.annotations.Scope;
+import org.openjdk.jmh.annotations.Setup;
+import org.openjdk.jmh.annotations.State;
+
+/**
+ * The work of {@code dpdk_sched}, for JMH: bursts of 64-byte packets from a pool go to random flows and back to the pool,
+ * with 4096 waiting. The link has 100 Gbit/s and the default bins. Its flows reserve nearly all of it, at four different rates.
+ */
+@State(Scope.Thread)
+@SuppressWarnings("NullAway.Init") // Set by JMH.
+public class SchedulerLoad {
+    private static final int BURST = 64;
+    private static final int BACKLOG = 4096;
+    private static final int BYTES = 64;
+    private static final long CAPACITY_BPS = 100_000_000_000L;
+    private static final long BURST_NANOS = Rates.nanosFor(BURST * BYTES, CAPACITY_BPS);
+    private static final int WEIGHTS = 4;
+
+    @Param("BSFQ")
+    public String discipline;
+
+    @Param("1024")
+    public int flows;
+
+    private final PacketPool pool = new PacketPool(0, 1 << 24);
+
+    /** L/r, which a core reads from the header. */
+    private final long[] spansNanos = new long[WEIGHTS];
+
+    private Scheduler scheduler;
+    private long nowNanos;
+    private long random = 1;
+
+    static Scheduler create(Discipline discipline, int flows) {
+        int slots = discipline.kind() == Discipline.Kind.STATEFUL ? flows : 1;
+        List<Long> ratesBps = LongStream.rangeClosed(0, slots)
+                .mapToObj(flow -> flow < slots ? rateBps(flow, flows) : CAPACITY_BPS / 100)
+                .toList();
+        return discipline.create(new SchedulerSetup(CAPACITY_BPS, ratesBps).withBins(100_000, 600_000));
+    }
+
+    private static long rateBps(long flow, int flows) {
+        return CAPACITY_BPS / 100 * 18 / flows * (4 + flow % WEIGHTS);
+    }
+
+    @Setup
+    public void fill() {
+        scheduler = create(Discipline.valueOf(discipline), flows);
+        Arrays.setAll(spansNanos, weight -> Rates.packetNanos(BYTES, rateBps(weight, flows)));
+        for (int queued = BURST; queued < BACKLOG; queued += BURST) {
+            enqueue();
+        }
+    }
+
+    @Benchmark
+    @OperationsPerInvocation(BURST)
+    public void burst() {
+        enqueue();
+        for (int i = 0; i < BURST; i++) {
+            pool.release(requireNonNull(scheduler.dequeue(nowNanos + i * BURST_NANOS / BURST)));
+        }
+        nowNanos += BURST_NANOS;
+    }
+
+    private void enqueue() {
+        boolean stateful = scheduler instanceof Adjustable;
+        for (int i = 0; i < BURST; i++) {
+            random = random * 6364136223846793005L + 1442695040888963407L;
+            int flow = (int) (((random >>> 33) * flows) >>> 31);
+            Packet packet = requireNonNull(pool.take(BYTES));
+            packet.chargedBytes = BYTES;
+            packet.slot = stateful ? flow : 0;
+            packet.virtualFinishNanos = nowNanos + spansNanos[flow % WEIGHTS];
+            if (scheduler.enqueue(packet, nowNanos) != Verdict.PASS) {
+                throw new IllegalStateException("the bins are enough for this load");
+            }
+        }
+    }
+}

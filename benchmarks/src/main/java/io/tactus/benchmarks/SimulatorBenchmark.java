@@ -1,0 +1,40 @@
+package io.tactus.benchmarks;
+
+import io.tactus.testbed.Host;
+import java.io.IOException;
+import java.util.List;
+import tools.jackson.databind.json.JsonMapper;
+
+/** The BCSQ paper's network under FIFO, in {@code tactus sim} and in ns-2. Each is timed from its launch to its exit. */
+final class SimulatorBenchmark {
+    private static final int SIMULATED_SECONDS = 1000;
+
+    private SimulatorBenchmark() {}
+
+    static List<Figure> run() throws IOException, InterruptedException {
+        Contest contest = new Contest(SIMULATED_SECONDS + " simulated seconds", "million delivered packets/s");
+        Contest.Entry ours = contest.add("tactus sim", () -> perSecond(SimulatorBenchmark::ours));
+        Contest.Entry ns = contest.add(
+                "ns2",
+                () -> perSecond(() -> Double.parseDouble(
+                        Host.HERE.run("ns", Benchmarks.file("yardsticks/bcsq.tcl"), SIMULATED_SECONDS))));
+        contest.run();
+        return List.of(ours.over(ns, 5));
+    }
+
+    private static double ours() throws IOException, InterruptedException {
+        String report = Host.HERE.runTactus(
+                "sim", Benchmarks.file("networks/bcsq-fifo.yaml"), "--duration", SIMULATED_SECONDS + "s", "--json");
+        return new JsonMapper()
+                .readTree(report)
+                .required("flows")
+                .valueStream()
+                .mapToDouble(flow -> flow.required("delivered").asDouble())
+                .sum();
+    }
+
+    private static double perSecond(Contest.Trial packets) throws IOException, InterruptedException {
+        long startNanos = System.nanoTime();
+        return packets.measure() * 1e3 / (System.nanoTime() - startNanos);
+    }
+}

@@ -1,0 +1,17 @@
+package io.tactus.dataplane.io;
+
+import io.tactus.dataplane.io.device.Device;
+import io.tactus.dataplane.io.device.Transport;
+import io.tactus.dataplane.stats.Ledger;
+import java.io.IOException;
+
+/** The thread that makes a port's system calls: its node's own, or a {@link PortLoop}. */
+interface DeviceHost {
+    /** Runs on that thread. */
+    interface Opener {
+        Device open(Transport transport) throws IOException;
+    }
+
+    /** On the node's loop: opens a device, whose packets come from this ledger and reach the receiver on that loop. */
+    Conduit open(Opener opener, Ledger ledger, BatchHandler.Receiver receiver) throws IOException;
+}
