@@ -3,6 +3,7 @@ package io.tactus.control.paper;
 import static java.util.Objects.requireNonNull;
 
 import io.tactus.control.traffic.Arrivals;
+import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.pace.TokenClock;
 import io.tactus.dataplane.packet.Packet;
@@ -11,7 +12,6 @@ import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.Scheduler;
 import io.tactus.dataplane.schedule.SchedulerSetup;
-import io.tactus.dataplane.schedule.SlotHeap;
 import java.util.List;
 import java.util.stream.LongStream;
 
@@ -50,19 +50,19 @@ final class SingleLink {
 
     /** Runs until the flows have ended and the link has drained. */
     void run(List<? extends Arrivals> flows) {
-        SlotHeap due = new SlotHeap(flows.size());
+        Agenda due = new Agenda(flows.size());
         for (int flow = 0; flow < flows.size(); flow++) {
             if (flows.get(flow).advance()) {
-                due.add(flow, flows.get(flow).timeNanos());
+                due.put(flow, flows.get(flow).timeNanos());
             }
         }
         while (!due.isEmpty()) {
-            int flow = due.remove();
+            int flow = due.removeFirst();
             Arrivals arrivals = flows.get(flow);
             serveBefore(arrivals.timeNanos());
             arrive(flow, arrivals.lengthBytes(), arrivals.timeNanos());
             if (arrivals.advance()) {
-                due.add(flow, arrivals.timeNanos());
+                due.put(flow, arrivals.timeNanos());
             }
         }
         serveBefore(Duty.IDLE);

@@ -3,8 +3,8 @@ package io.tactus.control.traffic;
 import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
 import io.tactus.dataplane.node.Node;
+import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.Duty;
-import io.tactus.dataplane.schedule.SlotHeap;
 import java.util.Map;
 import java.util.function.IntConsumer;
 
@@ -20,7 +20,7 @@ public final class Sources implements Duty {
     private static final long MOST_LAG_NANOS = 1_000_000_000;
 
     private final Feed[] feeds;
-    private final SlotHeap due;
+    private final Agenda due;
     private final IntConsumer onFed;
     private long originNanos;
     private boolean started;
@@ -29,7 +29,7 @@ public final class Sources implements Duty {
     public Sources(Plan plan, NodeConfigs configs, Map<Integer, Node> nodes, long seed, IntConsumer onFed) {
         this.onFed = onFed;
         feeds = Feeds.of(plan, configs, nodes, seed).toArray(Feed[]::new);
-        due = new SlotHeap(feeds.length);
+        due = new Agenda(feeds.length);
         for (int i = 0; i < feeds.length; i++) {
             advance(i);
         }
@@ -42,13 +42,13 @@ public final class Sources implements Duty {
             originNanos = nowNanos;
         }
         for (int made = 0; !due.isEmpty(); made++) {
-            long waitNanos = originNanos + due.leastKey() - nowNanos;
+            long waitNanos = originNanos + due.firstNanos() - nowNanos;
             if (waitNanos > 0 || (made >= MOST_PER_RUN && waitNanos < 0)) {
                 return waitNanos;
             } else if (waitNanos < -MOST_LAG_NANOS) {
                 originNanos -= waitNanos + MOST_LAG_NANOS;
             }
-            int index = due.remove();
+            int index = due.first();
             onFed.accept(feeds[index].enter(originNanos + feeds[index].timeNanos(), nowNanos));
             advance(index);
         }
@@ -57,7 +57,9 @@ public final class Sources implements Duty {
 
     private void advance(int index) {
         if (feeds[index].advance()) {
-            due.add(index, feeds[index].timeNanos());
+            due.put(index, feeds[index].timeNanos());
+        } else {
+            due.remove(index);
         }
     }
 }

@@ -10,7 +10,7 @@ import io.tactus.dataplane.packet.Endpoint;
 import org.agrona.DirectBuffer;
 
 /** The fields of a packet that rules look at, packed into five words. It is filled anew for each packet. */
-public final class FlowKey {
+public sealed class FlowKey permits RuleTable.Rule {
     static final int SOURCE_PORT_SHIFT = 16;
     static final int PROTOCOL_SHIFT = 32;
     static final int DSCP_SHIFT = 40;

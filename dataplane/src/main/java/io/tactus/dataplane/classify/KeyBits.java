@@ -29,9 +29,8 @@ record KeyBits(long sourceHigh, long sourceLow, long destinationHigh, long desti
                         | portMask(match.destinationPorts(), 0));
     }
 
-    /** A key that the rule matches. */
-    static FlowKey exampleOf(Match match) {
-        FlowKey key = new FlowKey();
+    /** Makes a new key into one that the rule matches. */
+    static <K extends FlowKey> K example(Match match, K key) {
         key.rest = FlowKey.IS_IP
                 | FlowKey.HAS_PORTS
                 | (match.protocol() == null ? 0 : (long) match.protocol() << FlowKey.PROTOCOL_SHIFT)

@@ -1,8 +1,4 @@
 package io.tactus.dataplane.classify;
 
 /** Transport ports from {@code first} to {@code last}, both included. */
-public record PortRange(int first, int last) {
-    boolean contains(int port) {
-        return first <= port && port <= last;
-    }
-}
+public record PortRange(int first, int last) {}

@@ -13,10 +13,10 @@ final class Phase {
     static final int NONE = -1;
 
     /** Queues by the start time of their head. */
-    private Agenda waiting;
+    private final Agenda waiting;
 
     /** Queues whose head has started, by its finish time. */
-    private Agenda eligible;
+    private final Agenda eligible;
 
     /** When the server is next free. */
     private final RateClock line;
@@ -28,8 +28,8 @@ final class Phase {
     }
 
     void cover(int queue) {
-        waiting = waiting.covering(queue);
-        eligible = eligible.covering(queue);
+        waiting.cover(queue);
+        eligible.cover(queue);
     }
 
     void setRate(long rateBps, long nowNanos) {

@@ -43,6 +43,9 @@ final class Egress implements Duty {
     /** Whether the scheduler holds packets and has chosen to send none. */
     private boolean idling;
 
+    /** Whether nothing will be due until it is offered a packet. */
+    private boolean settled;
+
     Egress(
             int index,
             NodeConfig node,
@@ -89,6 +92,7 @@ final class Egress implements Duty {
         if (!aqm.admits(packet, nowNanos)) {
             return;
         }
+        settled = false;
         endIdling(nowNanos);
         if (queued == 0 && nowNanos - clock.freeNanos() > 0) {
             // The link fell free with nothing waiting. Telling the scheduler only now saves a wake-up.
@@ -138,6 +142,10 @@ final class Egress implements Duty {
 
     @Override
     public long run(long nowNanos) {
+        return settled ? IDLE : serve(nowNanos);
+    }
+
+    private long serve(long nowNanos) {
         endIdling(nowNanos);
         if (queued > 0 && exit.isBlocked()) {
             // The wire is slower than our rate. The backlog stays here, where it is scheduled, and earns no credit.
@@ -154,6 +162,7 @@ final class Egress implements Duty {
             send(packet, startNanos, nowNanos);
         }
         long waitNanos = exit.run(nowNanos);
+        settled = queued == 0 && waitNanos == IDLE;
         return queued == 0 ? waitNanos : Math.min(waitNanos, clock.freeNanos() - nowNanos);
     }
 

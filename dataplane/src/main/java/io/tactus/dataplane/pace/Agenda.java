@@ -1,64 +1,175 @@
 package io.tactus.dataplane.pace;
 
+import java.util.Arrays;
+import java.util.stream.IntStream;
+import org.agrona.collections.IntArrayList;
+
 /**
- * A time for each of some numbered things, and the earliest of them. Among equal times the lower number comes first.
- * Times are not negative, and do not wrap around. Setting one is O(log N).
+ * A time for each of some numbered things, and the earliest of them. Among equal times the lower number comes first. Times
+ * may wrap around. A change is O(log N), with no branch to mispredict.
+ *
+ * <p>It is a tournament, in groups of four. An entry packs a time, counted from an origin, above its number, so one comparison
+ * orders both. That leaves a million numbers half an hour either side of the origin. A later time is entered as the latest
+ * that fits, and the origin moves when such a one comes first.
  */
 public final class Agenda {
-    /** A tournament: entry i holds the winner of entries 2i and 2i + 1, and the leaves come last. Each is a time and a number. */
-    private final long[] entries;
+    private static final long NONE = Long.MAX_VALUE;
+    private static final int GROUP = 4;
 
-    private final int leaves;
+    /** Each number's entry, and then round by round the least of each group. */
+    private long[] entries;
 
-    /** Every time is {@link Duty#IDLE} at first. */
+    /** Where each round starts. The last has one group. */
+    private int[] rounds;
+
+    /** The true times of the entries that did not fit. */
+    private long[] distantNanos;
+
+    private int numberBits;
+    private long reachNanos;
+    private long originNanos;
+    private long winner = NONE;
+
+    /** No number has a time at first. */
     public Agenda(int count) {
-        leaves = Math.max(1, Integer.highestOneBit(2 * count - 1));
-        entries = new long[4 * leaves];
-        for (int at = 0; at < entries.length; at += 2) {
-            entries[at] = Duty.IDLE;
+        layOut(count);
+    }
+
+    private void layOut(int count) {
+        int size = Math.ceilDiv(Math.max(1, count), GROUP) * GROUP;
+        distantNanos = new long[size];
+        numberBits = Integer.SIZE - Integer.numberOfLeadingZeros(size - 1);
+        reachNanos = 1L << (Long.SIZE - 2 - numberBits);
+        IntArrayList starts = new IntArrayList();
+        int total = 0;
+        for (; size > GROUP; size = Math.ceilDiv(size, GROUP * GROUP) * GROUP) {
+            starts.addInt(total);
+            total += size;
+        }
+        starts.addInt(total);
+        rounds = starts.toIntArray();
+        entries = new long[total + GROUP];
+        Arrays.fill(entries, NONE);
+    }
+
+    /** Makes room for all numbers up to this one. */
+    public void cover(int number) {
+        if (number >= distantNanos.length) {
+            int[] held = IntStream.range(0, distantNanos.length)
+                    .filter(i -> entries[i] != NONE)
+                    .toArray();
+            long[] timesNanos = IntStream.of(held).mapToLong(this::timeNanos).toArray();
+            layOut(2 * number);
+            winner = NONE;
+            for (int i = 0; i < held.length; i++) {
+                put(held[i], timesNanos[i]);
+            }
         }
     }
 
-    /** This one, or a larger copy, that has a time for this number. */
-    public Agenda covering(int number) {
-        if (number < leaves) {
-            return this;
-        }
-        Agenda grown = new Agenda(number + 1);
-        for (int i = 0; i < leaves; i++) {
-            grown.set(i, timeNanos(i));
-        }
-        return grown;
+    public boolean isEmpty() {
+        return winner == NONE;
     }
 
-    /** The number with the earliest time, if that is not {@link Duty#IDLE}. */
+    /** The number with the earliest time, in an agenda that is not empty. */
     public int first() {
-        return (int) entries[3];
+        return (int) winner & ((1 << numberBits) - 1);
     }
 
+    /** The earliest time, or {@link Duty#IDLE}. */
     public long firstNanos() {
-        return entries[2];
+        return winner == NONE ? Duty.IDLE : originNanos + (winner >> numberBits);
     }
 
+    /** A number's time, or {@link Duty#IDLE}. */
     public long timeNanos(int number) {
-        return entries[2 * (leaves + number)];
+        long entry = entries[number];
+        if (entry == NONE) {
+            return Duty.IDLE;
+        }
+        return entry >> numberBits == reachNanos ? distantNanos[number] : originNanos + (entry >> numberBits);
     }
 
+    /** For times that do not wrap around: {@link Duty#IDLE} stands for none. */
     public void set(int number, long timeNanos) {
-        long time = timeNanos;
-        long winner = number;
-        int at = leaves + number;
-        for (; at > 1; at >>>= 1) {
-            entries[2 * at] = time;
-            entries[2 * at + 1] = winner;
-            // All ones if the sibling wins, which a left one does on a tie. A branch here would be mispredicted half
-            // the time.
-            long siblingTime = entries[2 * (at ^ 1)];
-            long lost = (siblingTime - time - (at & 1)) >> 63;
-            time ^= (time ^ siblingTime) & lost;
-            winner ^= (winner ^ entries[2 * (at ^ 1) + 1]) & lost;
+        if (timeNanos == Duty.IDLE) {
+            remove(number);
+        } else {
+            put(number, timeNanos);
         }
-        entries[2] = time;
-        entries[3] = winner;
+    }
+
+    /** Gives a number a time, in place of any that it has. */
+    public void put(int number, long timeNanos) {
+        if (winner == NONE) {
+            originNanos = timeNanos;
+        } else if (timeNanos - originNanos < -reachNanos) {
+            moveOrigin(timeNanos);
+        }
+        replay(number, entry(number, timeNanos, originNanos));
+    }
+
+    public void remove(int number) {
+        replay(number, NONE);
+    }
+
+    /** Takes out the first number of an agenda that is not empty. */
+    public int removeFirst() {
+        int first = first();
+        replay(first, NONE);
+        return first;
+    }
+
+    private long entry(int number, long timeNanos, long fromNanos) {
+        long leadNanos = timeNanos - fromNanos;
+        if (leadNanos >= reachNanos) {
+            distantNanos[number] = timeNanos;
+            leadNanos = reachNanos;
+        }
+        return leadNanos << numberBits | number;
+    }
+
+    private void replay(int number, long entry) {
+        long least = entry;
+        int place = number;
+        for (int start : rounds) {
+            int at = start + place;
+            entries[at] = least;
+            least = Math.min(least, Math.min(entries[at ^ 1], Math.min(entries[at ^ 2], entries[at ^ 3])));
+            place >>>= 2;
+        }
+        winner = least;
+        if (least >> numberBits == reachNanos) {
+            moveOrigin(originNanos + leastLeadNanos(rounds.length - 1, 0));
+        }
+    }
+
+    /** Like {@link #move}, it visits only the groups that hold a time. */
+    private long leastLeadNanos(int round, int group) {
+        long leastNanos = Long.MAX_VALUE;
+        for (int place = GROUP * group; place < GROUP * (group + 1); place++) {
+            if (entries[rounds[round] + place] != NONE) {
+                leastNanos = Math.min(
+                        leastNanos, round == 0 ? timeNanos(place) - originNanos : leastLeadNanos(round - 1, place));
+            }
+        }
+        return leastNanos;
+    }
+
+    private void moveOrigin(long toNanos) {
+        winner = move(rounds.length - 1, 0, toNanos);
+        originNanos = toNanos;
+    }
+
+    private long move(int round, int group, long toNanos) {
+        long least = NONE;
+        for (int place = GROUP * group; place < GROUP * (group + 1); place++) {
+            int at = rounds[round] + place;
+            if (entries[at] != NONE) {
+                entries[at] = round == 0 ? entry(place, timeNanos(place), toNanos) : move(round - 1, place, toNanos);
+                least = Math.min(least, entries[at]);
+            }
+        }
+        return least;
     }
 }

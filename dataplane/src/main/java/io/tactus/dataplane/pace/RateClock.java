@@ -46,7 +46,17 @@ public final class RateClock {
 
     /** What {@link #nanos} leaves out, in nanoseconds. */
     public double fraction() {
-        return (double) fraction / rateBps;
+        return fractionOf(fraction);
+    }
+
+    /** The same in units of 1/r nanoseconds, which takes no division. */
+    public long remainder() {
+        return fraction;
+    }
+
+    /** A {@link #remainder} in nanoseconds. */
+    public double fractionOf(long remainder) {
+        return (double) remainder / rateBps;
     }
 
     public void set(VirtualTime time) {
@@ -79,14 +89,23 @@ public final class RateClock {
 
     /** Like {@link #catchUp(long, long)}, to the fraction. */
     public void catchUp(VirtualTime time, long maxLeadNanos) {
-        if (time.until(this) < 0 || nanos - time.nanos() > maxLeadNanos) {
+        long leadNanos = nanos - time.nanos();
+        // Only a near tie is worth the division.
+        if (leadNanos < -1 || leadNanos > maxLeadNanos || (leadNanos <= 1 && time.until(this) < 0)) {
             set(time);
         }
     }
 
-    /** What {@link #advance} would return, without moving. */
-    public long after(int bytes) {
-        return nanos + (bytes * Rates.BIT_NANOS_PER_BYTE + fraction) / rateBps;
+    /** Adds L/r if the reading then stays before a limit, and says whether it did. */
+    public boolean advanceBefore(int bytes, long limitNanos) {
+        long scaled = bytes * Rates.BIT_NANOS_PER_BYTE + fraction;
+        long whole = scaled / rateBps;
+        if (whole >= limitNanos - nanos) {
+            return false;
+        }
+        fraction = scaled - whole * rateBps;
+        nanos += whole;
+        return true;
     }
 
     /** Adds L/r, and returns the new reading. */

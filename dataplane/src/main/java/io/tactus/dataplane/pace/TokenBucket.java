@@ -15,22 +15,13 @@ public final class TokenBucket {
 
     /** Takes the packet's tokens if they are there. */
     public boolean tryTake(int bytes, long nowNanos) {
-        if (waitNanos(bytes, nowNanos) > 0) {
-            return false;
-        }
-        full.advance(bytes);
-        return true;
+        full.catchUp(nowNanos);
+        return full.advanceBefore(bytes, nowNanos + depthNanos + 1);
     }
 
     /** Takes the packet's tokens at the first moment, from now on, that they are there, and returns that moment. */
     public long take(int bytes, long nowNanos) {
-        long atNanos = nowNanos + Math.max(0, waitNanos(bytes, nowNanos));
-        full.advance(bytes);
-        return atNanos;
-    }
-
-    private long waitNanos(int bytes, long nowNanos) {
         full.catchUp(nowNanos);
-        return full.after(bytes) - nowNanos - depthNanos;
+        return nowNanos + Math.max(0, full.advance(bytes) - nowNanos - depthNanos);
     }
 }

@@ -33,6 +33,10 @@ public final class VirtualTime {
         add(scaled / rateBps, (double) (scaled % rateBps) / rateBps);
     }
 
+    public void add(long wholeNanos) {
+        nanos += wholeNanos;
+    }
+
     public void add(long wholeNanos, double moreNanos) {
         double sum = fraction + moreNanos;
         nanos += wholeNanos + (long) sum;

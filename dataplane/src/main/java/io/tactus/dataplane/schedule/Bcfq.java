@@ -103,7 +103,7 @@ final class Bcfq implements Adjustable {
         systemService.advance(inServiceBytes, activeBps);
         Packet next = queues[inService].peek();
         if (next != null) {
-            tags.tag(next);
+            tags.tag(next, systemService);
         } else {
             activeBps -= ratesBps[inService];
         }
@@ -117,7 +117,7 @@ final class Bcfq implements Adjustable {
             epochs[slot] = epoch;
             tags.restart(slot, systemService);
         }
-        tags.tag(requireNonNull(queues[slot].peek()));
+        tags.tag(requireNonNull(queues[slot].peek()), systemService);
         activeBps += ratesBps[slot];
     }
 }

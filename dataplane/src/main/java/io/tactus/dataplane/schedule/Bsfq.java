@@ -62,12 +62,10 @@ final class Bsfq implements Adjustable {
     public Verdict enqueue(Packet packet, long nowNanos) {
         RateClock last = lastStamps[packet.slot];
         last.catchUp(clockNanos, horizonNanos);
-        long leadNanos = last.after(packet.chargedBytes) - clockNanos;
-        if (leadNanos >= horizonNanos) {
+        if (!last.advanceBefore(packet.chargedBytes, clockNanos + horizonNanos)) {
             return Verdict.BEYOND_HORIZON;
         }
-        last.advance(packet.chargedBytes);
-        bins.add((int) (leadNanos / binNanos), packet);
+        bins.add((int) ((last.nanos() - clockNanos) / binNanos), packet);
         return Verdict.PASS;
     }
 

@@ -39,7 +39,7 @@ final class EarliestPacketSelector implements Selector {
     }
 
     @Override
-    public void add(int slot, long startNanos, long finishNanos) {
+    public void add(int slot, long startNanos, long finishNanos, long virtualNanos) {
         store(starts, slot, startNanos);
         store(finishes, slot, finishNanos);
         backlogged[slot / Long.SIZE] |= 1L << slot;

@@ -1,5 +1,6 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
@@ -8,11 +9,11 @@ import org.jspecify.annotations.Nullable;
 /** A queue for each flow, served by the least finish tag among their head packets. Ties go to the lower slot. */
 final class FinishOrder {
     private PacketQueue[] queues;
-    private final SlotHeap heads;
+    private final Agenda heads;
 
     FinishOrder(int slots) {
         queues = PacketQueue.array(slots);
-        heads = new SlotHeap(slots);
+        heads = new Agenda(slots);
     }
 
     void cover(int slot) {
@@ -22,7 +23,7 @@ final class FinishOrder {
 
     void add(Packet packet) {
         if (queues[packet.slot].isEmpty()) {
-            heads.add(packet.slot, packet.finishTagNanos);
+            heads.put(packet.slot, packet.finishTagNanos);
         }
         queues[packet.slot].add(packet);
     }
@@ -32,11 +33,11 @@ final class FinishOrder {
         if (heads.isEmpty()) {
             return null;
         }
-        PacketQueue queue = queues[heads.remove()];
+        PacketQueue queue = queues[heads.removeFirst()];
         Packet packet = queue.remove();
         Packet next = queue.peek();
         if (next != null) {
-            heads.add(next.slot, next.finishTagNanos);
+            heads.put(next.slot, next.finishTagNanos);
         }
         return packet;
     }

@@ -1,5 +1,6 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.pace.VirtualTime;
 import io.tactus.dataplane.packet.Growth;
@@ -25,7 +26,7 @@ public final class FluidGps {
     private boolean[] backlogged;
 
     /** The backlogged flows, each by its last F or an earlier one. */
-    private final SlotHeap ends;
+    private final Agenda ends;
 
     private long backloggedBps;
     private long lastNanos;
@@ -35,7 +36,7 @@ public final class FluidGps {
         this.ratesBps = ratesBps.stream().mapToLong(Long::longValue).toArray();
         finishes = ratesBps.stream().map(_ -> new VirtualTime()).toArray(VirtualTime[]::new);
         backlogged = new boolean[finishes.length];
-        ends = new SlotHeap(finishes.length);
+        ends = new Agenda(finishes.length);
     }
 
     /** Gives a slot to a new flow. What the fluid link still held of the former one is gone. */
@@ -60,7 +61,7 @@ public final class FluidGps {
             backlogged[slot] = true;
             backloggedBps += ratesBps[slot];
             finish.set(time);
-            ends.add(slot, finish.nanos());
+            ends.put(slot, finish.nanos());
         }
         long startNanos = finish.nanos();
         finish.advance(bytes, ratesBps[slot]);
@@ -77,10 +78,10 @@ public final class FluidGps {
         double leftNanos = (double) (nowNanos - lastNanos);
         lastNanos = nowNanos;
         while (!ends.isEmpty()) {
-            int slot = ends.least();
+            int slot = ends.first();
             VirtualTime finish = finishes[slot];
-            if (ends.leastKey() != finish.nanos()) {
-                ends.add(ends.remove(), finish.nanos());
+            if (ends.firstNanos() != finish.nanos()) {
+                ends.put(slot, finish.nanos());
                 continue;
             }
             double aheadNanos = Math.max(0, time.until(finish));
@@ -93,7 +94,7 @@ public final class FluidGps {
             if (aheadNanos > 0) {
                 time.set(finish);
             }
-            backlogged[ends.remove()] = false;
+            backlogged[ends.removeFirst()] = false;
             backloggedBps -= ratesBps[slot];
         }
         return time.nanos();

@@ -12,28 +12,26 @@ final class HeadTags {
     /** F of each flow. It outlasts the flow's backlog. */
     private RateClock[] finishes;
 
-    private long[] startsNanos;
-    private double[] startFractions;
+    /** S of each flow, as two numbers: the nanoseconds and the remainder that its F then had. */
+    private long[] starts;
 
     HeadTags(SchedulerSetup setup) {
         finishes = setup.clocks();
-        startsNanos = new long[finishes.length];
-        startFractions = new double[finishes.length];
-        selector = setup.bitSliced() ? new EarliestPacketSelector(finishes.length) : new HeapSelector(finishes.length);
+        starts = new long[2 * finishes.length];
+        selector = setup.bitSliced() ? new EarliestPacketSelector(finishes.length) : new TreeSelector(finishes.length);
     }
 
     /** With S = F, the next {@link #catchUp} takes any lead of the slot's former flow away. */
     void setRate(int slot, long rateBps) {
         finishes = RateClock.withRate(finishes, slot, rateBps);
-        startsNanos = Growth.cover(startsNanos, slot);
-        startFractions = Growth.cover(startFractions, slot);
-        startsNanos[slot] = finishes[slot].nanos();
+        starts = Growth.cover(starts, 2 * slot + 1);
+        starts[2 * slot] = finishes[slot].nanos();
         selector.cover(slot);
     }
 
     /** F = max(F, V), for a flow that has been idle. Its last packet was eligible, so F leads V by that one at most. */
     void catchUp(int slot, VirtualTime time) {
-        finishes[slot].catchUp(time, finishes[slot].nanos() - startsNanos[slot]);
+        finishes[slot].catchUp(time, finishes[slot].nanos() - starts[2 * slot]);
     }
 
     /** F = V. */
@@ -42,11 +40,12 @@ final class HeadTags {
     }
 
     /** S = F; F = S + L/r. */
-    void tag(Packet head) {
+    void tag(Packet head, VirtualTime time) {
         RateClock finish = finishes[head.slot];
-        startsNanos[head.slot] = finish.nanos();
-        startFractions[head.slot] = finish.fraction();
-        selector.add(head.slot, startsNanos[head.slot], finish.advance(head.chargedBytes));
+        long startNanos = finish.nanos();
+        starts[2 * head.slot] = startNanos;
+        starts[2 * head.slot + 1] = finish.remainder();
+        selector.add(head.slot, startNanos, finish.advance(head.chargedBytes), time.nanos());
     }
 
     boolean isEmpty() {
@@ -57,7 +56,7 @@ final class HeadTags {
     int choose(VirtualTime time) {
         int first = selector.firstIneligible(time.nanos());
         if (first != Selector.NONE) {
-            time.set(startsNanos[first], startFractions[first]);
+            time.set(starts[2 * first], finishes[first].fractionOf(starts[2 * first + 1]));
         }
         return selector.remove(time.nanos());
     }

@@ -1,5 +1,6 @@
 package io.tactus.dataplane.schedule;
 
+import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.RateClock;
 import io.tactus.dataplane.pace.VirtualTime;
 import io.tactus.dataplane.packet.Growth;
@@ -23,12 +24,12 @@ final class Scfq implements Adjustable {
     private final VirtualTime time = new VirtualTime();
     private PacketQueue[] queues;
     private RateClock[] finishes;
-    private final SlotHeap heads;
+    private final Agenda heads;
 
     Scfq(SchedulerSetup setup) {
         queues = PacketQueue.array(setup.slots());
         finishes = setup.clocks();
-        heads = new SlotHeap(setup.slots());
+        heads = new Agenda(setup.slots());
     }
 
     @Override
@@ -53,7 +54,7 @@ final class Scfq implements Adjustable {
         if (heads.isEmpty()) {
             return null;
         }
-        int slot = heads.remove();
+        int slot = heads.removeFirst();
         time.set(finishes[slot].nanos(), finishes[slot].fraction());
         Packet packet = queues[slot].remove();
         Packet next = queues[slot].peek();
@@ -64,6 +65,6 @@ final class Scfq implements Adjustable {
     }
 
     private void tag(Packet head) {
-        heads.add(head.slot, finishes[head.slot].advance(head.chargedBytes));
+        heads.put(head.slot, finishes[head.slot].advance(head.chargedBytes));
     }
 }

@@ -4,8 +4,8 @@ package io.tactus.dataplane.schedule;
 interface Selector {
     int NONE = -1;
 
-    /** Enters a slot that is not in the selector. */
-    void add(int slot, long startNanos, long finishNanos);
+    /** Enters a slot that is not in the selector. Virtual time has come at least as far as the last argument. */
+    void add(int slot, long startNanos, long finishNanos, long virtualNanos);
 
     boolean isEmpty();
 

@@ -44,7 +44,7 @@ final class Vista implements Adjustable {
             if (packet.slot != inService) {
                 tags.catchUp(packet.slot, timeAt(nowNanos));
             }
-            tags.tag(packet);
+            tags.tag(packet, time);
         }
         queues[packet.slot].add(packet);
         return Verdict.PASS;
@@ -60,13 +60,13 @@ final class Vista implements Adjustable {
         Packet packet = queues[inService].remove();
         Packet next = queues[inService].peek();
         if (next != null) {
-            tags.tag(next);
+            tags.tag(next, time);
         }
         return packet;
     }
 
     private VirtualTime timeAt(long nowNanos) {
-        time.add(nowNanos - lastNanos, 0);
+        time.add(nowNanos - lastNanos);
         lastNanos = nowNanos;
         return time;
     }

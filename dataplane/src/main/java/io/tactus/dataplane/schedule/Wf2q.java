@@ -27,7 +27,7 @@ final class Wf2q implements Adjustable {
     Wf2q(SchedulerSetup setup) {
         fluid = new FluidGps(setup.capacityBps(), setup.ratesBps());
         queues = PacketQueue.array(setup.slots());
-        heads = new HeapSelector(setup.slots());
+        heads = new TreeSelector(setup.slots());
     }
 
     @Override
@@ -42,7 +42,7 @@ final class Wf2q implements Adjustable {
         packet.startTagNanos = fluid.arrive(packet.slot, packet.chargedBytes, nowNanos);
         packet.finishTagNanos = fluid.finishNanos(packet.slot);
         if (queues[packet.slot].isEmpty()) {
-            heads.add(packet.slot, packet.startTagNanos, packet.finishTagNanos);
+            heads.add(packet.slot, packet.startTagNanos, packet.finishTagNanos, fluid.advance(nowNanos));
         }
         queues[packet.slot].add(packet);
         return Verdict.PASS;
@@ -62,7 +62,7 @@ final class Wf2q implements Adjustable {
         Packet packet = queue.remove();
         Packet next = queue.peek();
         if (next != null) {
-            heads.add(next.slot, next.startTagNanos, next.finishTagNanos);
+            heads.add(next.slot, next.startTagNanos, next.finishTagNanos, virtualNanos);
         }
         return packet;
     }

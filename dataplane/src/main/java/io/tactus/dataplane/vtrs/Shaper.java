@@ -1,14 +1,14 @@
 package io.tactus.dataplane.vtrs;
 
+import io.tactus.dataplane.pace.Agenda;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketQueue;
-import io.tactus.dataplane.schedule.SlotHeap;
 
-/** Holds stamped packets at the edge until their ω. One heap serves all of a node's flows. */
+/** Holds stamped packets at the edge until their ω. One agenda serves all of a node's flows. */
 public final class Shaper {
-    private final SlotHeap due = new SlotHeap(0);
+    private final Agenda due = new Agenda(0);
     private PacketQueue[] queues = {};
 
     /** Makes room for a flow. */
@@ -20,7 +20,7 @@ public final class Shaper {
     public void add(Packet packet) {
         PacketQueue queue = queues[packet.localFlow];
         if (queue.isEmpty()) {
-            due.add(packet.localFlow, packet.stampNanos);
+            due.put(packet.localFlow, packet.stampNanos);
         }
         queue.add(packet);
     }
@@ -32,16 +32,16 @@ public final class Shaper {
 
     /** How long until a packet may go. */
     public long waitNanos(long nowNanos) {
-        return due.isEmpty() ? Duty.IDLE : due.leastKey() - nowNanos;
+        return due.isEmpty() ? Duty.IDLE : due.firstNanos() - nowNanos;
     }
 
     /** Takes the packet with the least ω from a shaper that holds one. */
     public Packet remove() {
-        int flow = due.remove();
+        int flow = due.removeFirst();
         Packet packet = queues[flow].remove();
         Packet next = queues[flow].peek();
         if (next != null) {
-            due.add(flow, next.stampNanos);
+            due.put(flow, next.stampNanos);
         }
         return packet;
     }

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tactus.codec.IpParser;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
@@ -84,8 +86,15 @@ class ClassifierTest {
                     .limit(40)
                     .toList();
             Classifier<Integer> classifier = new Classifier<>();
-            IntStream.range(0, rules.size()).forEach(i -> classifier.add(rules.get(i), i));
-            for (int i = 0; i < 200; i++) {
+            List<Integer> held =
+                    new ArrayList<>(IntStream.range(0, rules.size()).boxed().toList());
+            Collections.shuffle(held, random);
+            held.forEach(i -> classifier.add(rules.get(i), i, i));
+            for (int i = 0; i < 400; i++) {
+                if (i > 200 && i % 8 == 0 && !held.isEmpty()) {
+                    int gone = held.remove(/* index */ random.nextInt(held.size()));
+                    classifier.remove(rules.get(gone), gone);
+                }
                 Datagram datagram = new Datagram(
                         random.nextInt(8),
                         random.nextInt(8),
@@ -94,7 +103,7 @@ class ClassifierTest {
                         protocol(),
                         random.nextInt(2));
                 Integer expected = IntStream.range(0, rules.size())
-                        .filter(rule -> datagram.matches(rules.get(rule)))
+                        .filter(rule -> held.contains(rule) && datagram.matches(rules.get(rule)))
                         .boxed()
                         .findFirst()
                         .orElse(null);
@@ -111,7 +120,7 @@ class ClassifierTest {
             Match rule = new Match(
                     17, new Prefix(false, 0, i / 100, 32), null, new PortRange(i % 100, i % 100), null, null, null);
             masks.add(KeyBits.maskOf(rule));
-            hashes.add(KeyBits.maskOf(rule).hash(KeyBits.exampleOf(rule)));
+            hashes.add(KeyBits.maskOf(rule).hash(KeyBits.example(rule, new FlowKey())));
         }
         assertThat(masks).hasSize(1);
         assertThat(hashes).hasSize(100_000);

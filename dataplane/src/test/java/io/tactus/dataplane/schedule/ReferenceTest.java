@@ -29,7 +29,7 @@ class ReferenceTest {
     }
 
     @Test
-    void theEarliestPacketSelectorAgreesWithTheHeapsAcrossSeveralWords() {
+    void theEarliestPacketSelectorAgreesWithTheTreesAcrossSeveralWords() {
         Random random = new Random(1);
         List<Long> ratesBps = LongStream.concat(random.longs(200, 1000, 40_000), LongStream.of(0))
                 .boxed()

@@ -47,6 +47,9 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
     /** The largest datagram to send in a bundle. It falls when the kernel refuses one. */
     int maxSegmentBytes;
 
+    /** It follows the size of the bundles that arrive. */
+    int messagesPerRead = UdpReceiver.MESSAGES;
+
     private final Shared shared;
     private int drops;
     private int pathBytes;
@@ -118,7 +121,7 @@ final class LinuxUdp extends Descriptor implements UdpDevice {
 
     @Override
     public void read(Inbox inbox) {
-        if (shared.receiver.receive(fd, inbox)) {
+        if (shared.receiver.receive(this, inbox)) {
             int total = shared.options.get(fd, SocketOptions.SOL_SOCKET, SO_MEMINFO, MEMINFO_WORDS);
             inbox.overflowed(Integer.toUnsignedLong(total - drops));
             drops = total;

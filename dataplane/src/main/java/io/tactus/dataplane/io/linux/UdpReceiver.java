@@ -7,7 +7,13 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** Reads datagrams with {@code recvmmsg}, and cuts GRO bundles back into the datagrams that were sent. */
 final class UdpReceiver {
-    private static final int MESSAGES = 32;
+    static final int MESSAGES = 64;
+
+    /** About this much is read at a time, so that it is still in the processor's cache when it is sent on. */
+    private static final int PACKETS = 256;
+
+    private static final int BYTES = 1 << 18;
+
     private static final int CONGESTION_EXPERIENCED = 3;
 
     /** Holds any datagram or bundle. The extra line keeps the slots' starts out of one cache set. */
@@ -33,21 +39,27 @@ final class UdpReceiver {
      * Says whether so much was waiting that the socket may have overflowed. A failure is ignored: on a UDP socket it is the news
      * of an ICMP error, and reading it clears it.
      */
-    boolean receive(int fd, Inbox inbox) {
-        int count = libc.call(Libc.Function.RECVMMSG, fd, messages.address(0), MESSAGES, 0, 0);
-        if (count > 0) {
-            clock.read();
+    boolean receive(LinuxUdp socket, Inbox inbox) {
+        int wanted = socket.messagesPerRead;
+        int count = libc.call(Libc.Function.RECVMMSG, socket.fd, messages.address(0), wanted, 0, 0);
+        if (count <= 0) {
+            return false;
         }
+        clock.read();
         int totalBytes = 0;
+        int packets = 0;
         for (int i = 0; i < count; i++) {
             totalBytes += messages.receivedBytes(i);
-            unpack(i, inbox);
+            packets += unpack(i, inbox);
             messages.lengths(i, SocketAddresses.BYTES, Messages.CONTROL_BYTES);
         }
-        return count == MESSAGES || totalBytes >= SLOT_BYTES;
+        socket.messagesPerRead =
+                Math.clamp(Math.min(count * PACKETS / packets, count * BYTES / (totalBytes + 1)), 1, MESSAGES);
+        return count == wanted || totalBytes >= SLOT_BYTES;
     }
 
-    private void unpack(int message, Inbox inbox) {
+    /** Returns how many datagrams the message held. */
+    private int unpack(int message, Inbox inbox) {
         UnsafeBuffer memory = messages.memory;
         int totalBytes = messages.receivedBytes(message);
         int segmentBytes = totalBytes;
@@ -73,7 +85,9 @@ final class UdpReceiver {
         SocketAddresses.read(memory, messages.nameAt(message), source);
         inbox.from(source, local);
         int done = 0;
+        int packets = 0;
         do {
+            packets++;
             Packet packet = inbox.add(
                     data, message * SLOT_BYTES + done, Math.min(segmentBytes, totalBytes - done), arrivalNanos);
             if (packet != null) {
@@ -81,5 +95,6 @@ final class UdpReceiver {
             }
             done += segmentBytes;
         } while (done < totalBytes);
+        return packets;
     }
 }

@@ -7,7 +7,7 @@ import org.agrona.concurrent.UnsafeBuffer;
 
 /** Sends a batch with {@code sendmmsg}, each run of equal datagrams as one GSO bundle. */
 final class UdpSender {
-    private static final int MAX_SEGMENTS = 64;
+    private static final int OLD_KERNEL_SEGMENTS = 64;
     private static final int ECN_CAPABLE = 2;
     private static final int MAX_BUNDLE_BYTES = 65_507;
     private static final int DATA_BYTES = 1 << 19;
@@ -20,6 +20,7 @@ final class UdpSender {
     private final int[] firstPacket = new int[PacketBatch.CAPACITY + 1];
 
     private final Libc libc;
+    private int maxSegments = 2 * OLD_KERNEL_SEGMENTS;
 
     UdpSender(Libc libc) {
         this.libc = libc;
@@ -78,13 +79,13 @@ final class UdpSender {
     }
 
     /** A bundle is datagrams of one size, and perhaps a shorter one to end it. */
-    private static int endOfBundle(LinuxUdp socket, PacketBatch batch, int first) {
+    private int endOfBundle(LinuxUdp socket, PacketBatch batch, int first) {
         int segmentBytes = batch.get(first).wireBytes();
         int end = first + 1;
         if (segmentBytes == 0 || segmentBytes > socket.maxSegmentBytes) {
             return end;
         }
-        int limit = Math.min(batch.size(), first + Math.min(MAX_SEGMENTS, MAX_BUNDLE_BYTES / segmentBytes));
+        int limit = Math.min(batch.size(), first + Math.min(maxSegments, MAX_BUNDLE_BYTES / segmentBytes));
         boolean ecnCapable = batch.get(first).ecnCapable;
         while (end < limit && batch.get(end).wireBytes() == segmentBytes && batch.get(end).ecnCapable == ecnCapable) {
             end++;
@@ -110,6 +111,9 @@ final class UdpSender {
             } else if (!retried && result != -Libc.EAGAIN) {
                 // The first failure may only be the news of an ICMP error about an earlier datagram.
                 retried = true;
+            } else if (end - first > OLD_KERNEL_SEGMENTS && result == -Libc.EINVAL) {
+                maxSegments = OLD_KERNEL_SEGMENTS;
+                return first;
             } else if (end - first > 1 && (result == -Libc.EINVAL || result == -Libc.EMSGSIZE || result == -Libc.EIO)) {
                 // The segments are over the underlay's MTU, or (EIO) the device cannot segment at all.
                 socket.maxSegmentBytes =
