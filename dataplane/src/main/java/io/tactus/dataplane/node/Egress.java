@@ -46,6 +46,9 @@ final class Egress implements Duty {
     /** Whether nothing will be due until it is offered a packet. */
     private boolean settled;
 
+    /** Whether a reserved packet has found its queue empty, and none has left since. */
+    private boolean hurried;
+
     Egress(
             int index,
             NodeConfig node,
@@ -119,6 +122,7 @@ final class Egress implements Duty {
             ledger.drop(packet, verdict);
             return false;
         }
+        hurried |= packet.reserved && backlog.isEmpty();
         backlog.add(packet);
         queued++;
         packet.queuedNanos = nowNanos;
@@ -152,7 +156,9 @@ final class Egress implements Duty {
             clock.forfeit(nowNanos);
             return Math.min(exit.run(nowNanos), BLOCKED_RETRY_NANOS);
         }
-        for (int sent = 0; queued > 0 && sent < MOST_PER_RUN && clock.maySend(nowNanos); sent++) {
+        for (int sent = 0;
+                queued > 0 && sent < MOST_PER_RUN && (hurried ? clock.maySend(nowNanos) : clock.mayFill(nowNanos));
+                sent++) {
             long startNanos = clock.freeNanos();
             Packet packet = next(startNanos);
             if (packet == null) {
@@ -163,11 +169,14 @@ final class Egress implements Duty {
         }
         long waitNanos = exit.run(nowNanos);
         settled = queued == 0 && waitNanos == IDLE;
-        return queued == 0 ? waitNanos : Math.min(waitNanos, clock.freeNanos() - nowNanos);
+        return queued == 0
+                ? waitNanos
+                : Math.min(waitNanos, (hurried ? clock.earliestNanos() : clock.freeNanos()) - nowNanos);
     }
 
     private void send(Packet packet, long startNanos, long nowNanos) {
         boolean reserved = packet.reserved;
+        hurried &= !reserved;
 
         packet.departureNanos = clock.send(packet.chargedBytes);
         ledger.observer().started(index, packet, startNanos);

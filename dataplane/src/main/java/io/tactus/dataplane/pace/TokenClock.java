@@ -63,6 +63,20 @@ public final class TokenClock {
         return free.nanos() - nowNanos <= quantumNanos;
     }
 
+    /**
+     * Like {@link #maySend}, for a packet that is in no hurry. It leaves room in the quantum for one that is, by going early
+     * only if a packet like the last would also end within it.
+     */
+    public boolean mayFill(long nowNanos) {
+        return maySend(nowNanos)
+                && free.nanos() - nowNanos <= Math.max(0, quantumNanos - (free.nanos() - lastStartNanos));
+    }
+
+    /** When {@link #maySend} next holds. */
+    public long earliestNanos() {
+        return free.nanos() - quantumNanos;
+    }
+
     /** Starts a packet, and returns when its last bit leaves. */
     public long send(int bytes) {
         lastStartNanos = free.nanos();

@@ -31,6 +31,10 @@ public final class Backlog {
         return packetsFor(limitBytes) - roomPackets;
     }
 
+    public boolean isEmpty() {
+        return roomBytes == limitBytes;
+    }
+
     public boolean hasRoomFor(Packet packet) {
         return packet.chargedBytes <= roomBytes && roomPackets > 0;
     }
