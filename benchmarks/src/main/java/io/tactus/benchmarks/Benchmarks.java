@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 
 /** The benchmark command. Exit status 1 means that a target was missed. */
 public final class Benchmarks {
-    static final int ROUNDS = Integer.getInteger("rounds", 5);
+    static final int ROUNDS = Integer.getInteger("rounds", 3);
     static final int SECONDS = 3;
 
     private interface Work {

@@ -52,8 +52,9 @@ class ProxyIT {
     }
 
     @ParameterizedTest
-    @CsvSource({"false, Linux native", "true, portable NIO"})
-    void datagramsCrossThreeProcessesWholeAndRepliesFindTheirClients(boolean portable, String path) throws Exception {
+    @CsvSource({"false, Linux native, 1", "true, portable NIO, 1", "false, Linux native, 2"})
+    void datagramsCrossThreeProcessesWholeAndRepliesFindTheirClients(boolean portable, String path, int threads)
+            throws Exception {
         Host host = new Host(List.of("env", "TACTUS_JAVA_OPTS=-Dio.netty.transport.noNative=" + portable));
         try (DatagramSocket server = socket();
                 DatagramSocket first = socket();
@@ -61,14 +62,14 @@ class ProxyIT {
             Path file = file("""
                     version: 1
                     nodes:
-                      a: {ports: {p: {type: proxy, listen: "127.0.0.1:0", to: c.p, mtu: 9000}}}
+                      a: {threads: %3$d, ports: {p: {type: proxy, listen: "127.0.0.1:0", to: c.p, mtu: 9000}}}
                       b:
-                      c: {ports: {p: {type: proxy, target: "127.0.0.1:%d", mtu: 9000}}}
+                      c: {threads: %3$d, ports: {p: {type: proxy, target: "127.0.0.1:%1$d", mtu: 9000}}}
                     links: [{between: [a, b], rate: 100mbit}, {between: [b, c], rate: 100mbit}]
                     flows:
                       there: {from: a.p, to: c.p, rate: 10mbit, match: {sport: %2$d}}
                       back: {from: c.p, to: a.p, rate: 10mbit, match: {dport: %2$d}}
-                    """.formatted(server.getLocalPort(), first.getLocalPort()));
+                    """.formatted(server.getLocalPort(), first.getLocalPort(), threads));
             try (Child a = host.tactus("run", file, "--node", "a", "--json");
                     Child b = host.tactus("run", file, "--node", "b");
                     Child c = host.tactus("run", file, "--node", "c")) {
@@ -257,6 +258,57 @@ class ProxyIT {
                         .contains("port solo.in: cannot bind", "choose another port")
                         .doesNotContain("Exception", "\nready");
             }
+        }
+    }
+
+    @Test
+    void aNodeOfThreeLoopsKeepsOrderAndItsBooksAndStaysOnItsProcessor() throws Exception {
+        try (DatagramSocket server = socket();
+                DatagramSocket client = socket()) {
+            Path file = file("""
+        version: 1
+        nodes:
+          a:
+            threads: 3
+            ports:
+              in: {type: proxy, listen: "127.0.0.1:0", to: a.out}
+              out: {type: proxy, target: "127.0.0.1:%d"}
+          b: {busy-poll: true, cpus: 0}
+        """.formatted(server.getLocalPort()));
+            try (Child node = Host.HERE.tactus("run", file, "--json")) {
+                int port = Integer.parseInt(node.awaitText(LISTENING).group(1));
+                node.awaitText("^ready");
+                for (int first = 0; first < 5000; first += 50) {
+                    for (int i = first; i < first + 50; i++) {
+                        client.send(new DatagramPacket(
+                                ByteBuffer.allocate(4).putInt(i).array(), 4, LOOPBACK, port));
+                    }
+                    for (int i = first; i < first + 50; i++) {
+                        assertThat(ByteBuffer.wrap(content(receive(server))).getInt())
+                                .isEqualTo(i);
+                    }
+                }
+                assertThat(Host.HERE
+                                .run("sh", "-c", "cat /proc/$0/task/*/status", node.pid())
+                                .split("Name:", -1))
+                        .filteredOn(thread -> thread.contains("tactus-loop-3"))
+                        .singleElement()
+                        .asString()
+                        .contains("Cpus_allowed_list:\t0\n", "State:\tR");
+                assertThat(node.stop()).isZero();
+                JsonNode books = new JsonMapper().readTree(node.out()).requiredAt("/nodes/0");
+                assertThat(Stream.of("in", "out", "dropped", "queued")
+                                .map(key -> books.required(key).asInt()))
+                        .containsExactly(5000, 5000, 0, 0);
+            }
+        }
+    }
+
+    @Test
+    void aProcessorThatIsNotThereIsNamed() throws Exception {
+        try (Child node = Host.HERE.tactus("run", file("{version: 1, nodes: {a: {cpus: 8000}}}"))) {
+            assertThat(node.await()).isEqualTo(1);
+            assertThat(node.err()).contains("cannot run on processor 8000");
         }
     }
 }

@@ -71,4 +71,18 @@ class TokenClockTest {
         assertThat(List.of(bucket.take(100, 0), bucket.take(100, 0), bucket.take(300, 9_000_000)))
                 .containsExactly(100_000L, 200_000L, 9_000_000L);
     }
+
+    @Test
+    void aPacketInNoHurryLeavesRoomInTheQuantum() {
+        // A byte takes a microsecond.
+        TokenClock clock = new TokenClock(8_000_000, 100_000, 0);
+        clock.send(40);
+        assertThat(clock.mayFill(0)).isTrue();
+        clock.send(40);
+        assertThat(List.of(clock.mayFill(0), clock.maySend(0), clock.mayFill(20_000)))
+                .containsExactly(false, true, true);
+        clock.send(500);
+        assertThat(List.of(clock.mayFill(579_999), clock.mayFill(580_000))).containsExactly(false, true);
+        assertThat(clock.earliestNanos()).isEqualTo(480_000);
+    }
 }

@@ -13,6 +13,7 @@ import java.lang.invoke.MethodHandle;
 import java.util.Arrays;
 import java.util.Locale;
 import org.agrona.BufferUtil;
+import org.agrona.UnsafeApi;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /**
@@ -20,7 +21,7 @@ import org.agrona.concurrent.UnsafeBuffer;
  * that nothing is allocated.
  *
  * <p>Every function is linked with one signature of five 64-bit arguments. Both supported processors pass those in
- * registers and ignore the ones that a function does not take, and one signature means one stub to generate at start-up.
+ * registers and ignore the ones that a function does not take, and one signature means few stubs to generate at start-up.
  */
 @SuppressWarnings({"restricted", "EnumOrdinal"})
 final class Libc {
@@ -44,10 +45,12 @@ final class Libc {
     private static final Linker LINKER = Linker.nativeLinker();
     private static final MemoryLayout STATE = Linker.Option.captureStateLayout();
     private static final long ERRNO = STATE.byteOffset(MemoryLayout.PathElement.groupElement("errno"));
-    private static final MethodHandle CALL = LINKER.downcallHandle(
-            FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG),
-            Linker.Option.captureCallState("errno"),
-            Linker.Option.firstVariadicArg(1));
+    private static final FunctionDescriptor SIGNATURE =
+            FunctionDescriptor.of(JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG, JAVA_LONG);
+    private static final MethodHandle CALL = LINKER.downcallHandle(SIGNATURE, Linker.Option.firstVariadicArg(1));
+    private static final MethodHandle CALL_FOR_ERRNO = LINKER.downcallHandle(
+            SIGNATURE, Linker.Option.captureCallState("errno"), Linker.Option.firstVariadicArg(1));
+    private static final MemorySegment ERRNO_LOCATION = address("__errno_location");
 
     /** The functions in use. All return an int, or a size that fits one. */
     enum Function {
@@ -104,8 +107,23 @@ final class Libc {
         return call(function, first, second, third, 0, 0);
     }
 
+    /**
+     * The JDK allocates to capture {@code errno}, unless its compiler happens to see through that, and the JVM may overwrite one that
+     * is not captured. So only EAGAIN, which does no harm when it is wrong, is believed. Any other call that has failed is made again.
+     */
     int call(Function function, long first, long second, long third, long fourth, long fifth) {
-        int result = (int) invoke(ADDRESSES[function.ordinal()], first, second, third, fourth, fifth);
+        MemorySegment address = ADDRESSES[function.ordinal()];
+        int result = (int) invoke(address, first, second, third, fourth, fifth);
+        if (result >= 0) {
+            return result;
+        } else if (UnsafeApi.getInt(invoke(ERRNO_LOCATION, 0, 0, 0, 0, 0)) == EAGAIN) {
+            return -EAGAIN;
+        }
+        try {
+            result = (int) (long) CALL_FOR_ERRNO.invokeExact(address, state, first, second, third, fourth, fifth);
+        } catch (Throwable e) {
+            throw new IllegalStateException("a native call failed", e);
+        }
         return result < 0 ? -state.get(JAVA_INT, ERRNO) : result;
     }
 
@@ -123,9 +141,9 @@ final class Libc {
         return MemorySegment.ofAddress(text).reinterpret(Integer.MAX_VALUE).getString(0);
     }
 
-    private long invoke(MemorySegment function, long first, long second, long third, long fourth, long fifth) {
+    private static long invoke(MemorySegment function, long first, long second, long third, long fourth, long fifth) {
         try {
-            return (long) CALL.invokeExact(function, state, first, second, third, fourth, fifth);
+            return (long) CALL.invokeExact(function, first, second, third, fourth, fifth);
         } catch (Throwable e) {
             throw new IllegalStateException("a native call failed", e);
         }
