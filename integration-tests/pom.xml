@@ -14,7 +14,6 @@
       <groupId>io.tactus</groupId>
       <artifactId>tactus-control</artifactId>
       <version>${project.version}</version>
-      <scope>test</scope>
     </dependency>
     <dependency>
       <groupId>tools.jackson.core</groupId>

@@ -53,7 +53,13 @@ local function inner_dissector(flags, inner)
   return "data"
 end
 
-local function dissect(buffer, packet, root)
+local function without_trailer(buffer)
+  if buffer:len() < FIXED_BYTES + 32 or math.floor(buffer(2, 1):uint() / 0x10) % 2 == 0 then return buffer end
+  return buffer(0, buffer:len() - (buffer(1, 1):uint() == HELLO and 48 or 32)):tvb()
+end
+
+local function dissect(datagram, packet, root)
+  local buffer = without_trailer(datagram)
   local bytes = header_bytes(buffer)
   if not bytes then return false end
   local kind, flags = buffer(1, 1):uint(), buffer(2, 1):uint()

@@ -34,7 +34,10 @@ public final class Benchmarks {
             new Benchmark("best-effort", true, BestEffortBenchmark::run),
             new Benchmark("broker", false, BrokerBenchmark::run),
             new Benchmark("failover", true, FailoverBenchmark::run),
-            new Benchmark("watch", true, WatchBenchmark::run));
+            new Benchmark("watch", true, WatchBenchmark::run),
+            new Benchmark("key", true, KeyBenchmark::run),
+            new Benchmark("scale", false, ScaleBenchmark::run),
+            new Benchmark("soak", true, SoakBenchmark::run));
 
     private Benchmarks() {}
 

@@ -9,12 +9,15 @@ import io.tactus.testbed.Namespaces;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
 import java.util.stream.Stream;
 
 /** What all threads of a JVM allocate while it forwards, for each scheduler and each kind of port. */
 final class HeapBenchmark {
     /** More than a segment holds, and acknowledgements are left out, so packets are undercounted. */
-    private static final double MILLION_PACKETS_PER_GIGABIT = 1e3 / 8 / 1500;
+    static final double MILLION_PACKETS_PER_GIGABIT = 1e3 / 8 / 1500;
+
+    private static final String LOOPS = "tactus-loop";
 
     private HeapBenchmark() {}
 
@@ -63,11 +66,19 @@ final class HeapBenchmark {
     }
 
     /** The pools have met their peak in a first round. */
-    private static Figure measure(String name, Contest.Trial millionsPerSecond, Child... jvms)
+    static Figure measure(String name, Contest.Trial millionsPerSecond, Child... jvms)
             throws IOException, InterruptedException {
         millionsPerSecond.measure();
-        long beforeBytes = HeapMeter.allocatedBytes(jvms);
+        long allBytes = -HeapMeter.allocatedBytes("", jvms);
+        long loopBytes = -HeapMeter.allocatedBytes(LOOPS, jvms);
         double packets = millionsPerSecond.measure() * 1e6 * SECONDS;
-        return new Figure(name, (HeapMeter.allocatedBytes(jvms) - beforeBytes) / packets, "bytes a packet", false, 1);
+        loopBytes += HeapMeter.allocatedBytes(LOOPS, jvms);
+        allBytes += HeapMeter.allocatedBytes("", jvms);
+        return new Figure(
+                String.format(Locale.ROOT, "%s (%.3f on the packet loops)", name, loopBytes / packets),
+                allBytes / packets,
+                "bytes a packet",
+                false,
+                1);
     }
 }

@@ -8,17 +8,16 @@ import java.util.regex.Pattern;
 
 /** Reads how much heap another JVM has allocated. It asks with {@code jcmd}, which also reaches into a namespace. */
 final class HeapMeter {
-    private static final Pattern ALLOCATED = Pattern.compile(" allocated=(\\d+)([BKMG])");
 
     private HeapMeter() {}
 
-    /** The sum over all threads. The JVM gives each figure to three digits or more. */
-    static long allocatedBytes(Child... jvms) throws IOException, InterruptedException {
+    /** The sum over the threads whose names start so. The JVM gives each figure to three digits or more. */
+    static long allocatedBytes(String prefix, Child... jvms) throws IOException, InterruptedException {
         Path jcmd = Path.of(System.getProperty("java.home", ""), "bin", "jcmd");
         long bytes = 0;
         for (Child jvm : jvms) {
             String threads = Host.HERE.run(jcmd, jvm.pid(), "Thread.print", "-e");
-            bytes += ALLOCATED
+            bytes += Pattern.compile("^\"" + prefix + ".* allocated=(\\d+)([BKMG])", Pattern.MULTILINE)
                     .matcher(threads)
                     .results()
                     .mapToLong(figure -> Long.parseLong(figure.group(1)) << (10 * "BKMG".indexOf(figure.group(2))))

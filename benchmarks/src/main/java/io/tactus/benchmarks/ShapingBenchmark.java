@@ -9,7 +9,6 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Stream;
 
 /** One node beside the kernel's HTB on a loopback device, each offered 1.2 times its rate. */
 final class ShapingBenchmark {
@@ -84,9 +83,7 @@ final class ShapingBenchmark {
     /** It runs only in its own rounds, since it takes a whole processor. The load keeps to another. */
     private static double busy(Host host) throws IOException, InterruptedException {
         try (Child _ = Benchmarks.ready(host, network(100, "busy-poll: true, cpus: 1"))) {
-            List<String> pinned = Stream.concat(host.prefix().stream(), Stream.of("taskset", "-c", "0"))
-                    .toList();
-            return probe(new Host(pinned), PORT, SECONDS, 8).p99Micros();
+            return probe(host.with("taskset", "-c", "0"), PORT, SECONDS, 8).p99Micros();
         }
     }
 

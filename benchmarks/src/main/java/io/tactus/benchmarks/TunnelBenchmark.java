@@ -43,9 +43,9 @@ final class TunnelBenchmark {
         final Child west;
         final Child east;
 
-        Edges(Namespaces chain, Path network) throws IOException, InterruptedException {
-            west = chain.host(0).tactus("run", network, "--node", "west");
-            east = chain.host(1).tactus("run", network, "--node", "east");
+        Edges(Namespaces chain, Path network, String... environment) throws IOException, InterruptedException {
+            west = chain.host(0).with("env").with(environment).tactus("run", network, "--node", "west");
+            east = chain.host(1).with("env").with(environment).tactus("run", network, "--node", "east");
             try {
                 west.awaitText("is up");
                 east.awaitText("is up");

@@ -3,8 +3,11 @@ package io.tactus.testbed;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
 /** Where commands run: this machine as it is, or a network namespace on it. */
@@ -16,6 +19,11 @@ public record Host(List<String> prefix) {
         return Path.of(requireNonNull(System.getProperty("tactus.root"), "tactus.root is not set"))
                 .toAbsolutePath()
                 .normalize();
+    }
+
+    /** The same place, with these words before each command. */
+    public Host with(String... words) {
+        return new Host(words((Object[]) words));
     }
 
     public Child start(Object... command) throws IOException {
@@ -42,5 +50,16 @@ public record Host(List<String> prefix) {
     private List<String> words(Object... command) {
         return Stream.concat(prefix.stream(), Stream.of(command).map(String::valueOf))
                 .toList();
+    }
+
+    /** A figure from a process's status, such as VmRSS; zero once it has ended. */
+    public static long kilobytes(long pid, String name) {
+        try {
+            Matcher figure = Pattern.compile(name + ":\\s*(\\d+)")
+                    .matcher(Files.readString(Path.of("/proc/" + pid + "/status")));
+            return figure.find() ? Long.parseLong(figure.group(1)) : 0;
+        } catch (IOException _) {
+            return 0;
+        }
     }
 }

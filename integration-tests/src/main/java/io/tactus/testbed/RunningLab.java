@@ -1,7 +1,9 @@
 package io.tactus.testbed;
 
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -10,11 +12,13 @@ import tools.jackson.databind.json.JsonMapper;
 /** A lab that is up until it is closed. */
 public final class RunningLab implements AutoCloseable {
     private final Path file;
+    private final JsonNode first;
 
     public RunningLab(Path file, Object... options) throws IOException, InterruptedException {
         this.file = file;
-        Host.HERE.runTactus(
-                Stream.concat(Stream.of("lab", "up", file), Stream.of(options)).toArray());
+        first = new JsonMapper()
+                .readTree(Host.HERE.runTactus(Stream.concat(Stream.of("lab", "up", file, "--json"), Stream.of(options))
+                        .toArray()));
     }
 
     /** A node's namespace, entered with {@code lab exec}. */
@@ -33,6 +37,58 @@ public final class RunningLab implements AutoCloseable {
             status.await();
             return new JsonMapper().readTree(status.out());
         }
+    }
+
+    public void awaitWhole() throws IOException, InterruptedException {
+        for (int tries = 0; tries < 60; tries++) {
+            try (Child status = Host.HERE.tactus("lab", "status", file)) {
+                if (status.await() == 0) {
+                    return;
+                }
+            }
+        }
+        throw new IOException("the lab has not become whole: " + status());
+    }
+
+    private String namespace(String node) {
+        return first.required("nodes")
+                .valueStream()
+                .filter(entry -> entry.required("name").asString().equals(node))
+                .findFirst()
+                .orElseThrow()
+                .required("namespace")
+                .asString();
+    }
+
+    /** Of a node that is alone in its namespace. */
+    public long pid(String node) throws IOException, InterruptedException {
+        return Long.parseLong(
+                Host.HERE.run("ip", "netns", "pids", namespace(node)).strip());
+    }
+
+    public long brokerPid() throws IOException {
+        return Long.parseLong(Files.readString(Path.of(first.required("logs").asString(), "_broker.pid")));
+    }
+
+    /** Sends a node SIGKILL, and starts it again as the lab did. */
+    public void killAndRestart(String node) throws IOException, InterruptedException {
+        ProcessHandle victim = ProcessHandle.of(pid(node)).orElseThrow();
+        Path proc = Path.of("/proc/" + victim.pid());
+        List<String> command = new ArrayList<>(List.of("ip", "netns", "exec", namespace(node), "env"));
+        for (String part : List.of("environ", "cmdline")) {
+            Stream.of(Files.readString(proc.resolve(part)).split("\0", -1))
+                    .filter(word -> !word.isEmpty())
+                    .forEach(command::add);
+        }
+        ProcessBuilder again = new ProcessBuilder(command)
+                .redirectOutput(proc.resolve("fd/1").toRealPath().toFile())
+                .redirectError(ProcessBuilder.Redirect.appendTo(
+                        proc.resolve("fd/2").toRealPath().toFile()));
+        victim.destroyForcibly();
+        while (!Host.HERE.run("ip", "netns", "pids", namespace(node)).isBlank()) {
+            Thread.sleep(10);
+        }
+        again.start();
     }
 
     /** Takes it down, and returns its report. */

@@ -6,19 +6,15 @@ import static java.util.Objects.requireNonNull;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermission;
-import java.nio.file.attribute.PosixFilePermissions;
 import java.security.MessageDigest;
 import java.security.SecureRandom;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Optional;
-import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** The secret that changes need: {@code TACTUS_TOKEN}, or else what is in a file that only its owner can read. */
 public final class Token {
-    private static final Set<PosixFilePermission> OWNERS = PosixFilePermissions.fromString("rwx------");
 
     private final String secret;
     private final String source;
@@ -98,13 +94,7 @@ public final class Token {
     }
 
     private static Token read(Path file) throws IOException {
-        if (file.getFileSystem().supportedFileAttributeViews().contains("posix")
-                && !OWNERS.containsAll(Files.getPosixFilePermissions(file))) {
-            throw new IOException("others can read the token in " + file + "; `chmod 600` it");
-        } else if (!Files.isReadable(file)) {
-            throw new IOException("cannot read the token in " + file + ": permission denied");
-        }
-        return new Token(new String(Files.readAllBytes(file), UTF_8).strip(), file.toString());
+        return new Token(Secrets.read(file, "token"), file.toString());
     }
 
     /** Where it came from, for a message. */

@@ -7,9 +7,11 @@ import io.tactus.control.network.Hop;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.PortRef;
 import io.tactus.control.network.PortSpec;
+import io.tactus.control.network.SourceSpec;
 import io.tactus.control.network.Topology;
 import io.tactus.dataplane.classify.Prefix;
 import io.tactus.dataplane.fabric.FabricSetup;
+import io.tactus.dataplane.node.Framing;
 import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.schedule.Discipline;
@@ -33,9 +35,34 @@ public final class NodeConfigs {
     private final int overheadBytes;
     private final Map<PortRef, Map<PortRef, Integer>> routes = new HashMap<>();
 
+    private boolean onlyNamed;
+
     public NodeConfigs(Network network) {
         topology = network.topology();
         overheadBytes = network.overheadBytes();
+    }
+
+    /** For a simulation, where a TUN port needs routes only for its flows and sources, unless a capture enters there. */
+    public static NodeConfigs forSources(Plan plan) {
+        NodeConfigs configs = new NodeConfigs(plan.network());
+        for (SourceSpec source : plan.network().traffic()) {
+            if (source instanceof SourceSpec.Replayed replayed && replayed.from() != null) {
+                configs.routesOf(replayed.from());
+            }
+        }
+        configs.onlyNamed = true;
+        plan.flows()
+                .forEach(flow -> configs.name(flow.spec().from(), flow.spec().to()));
+        for (SourceSpec source : plan.network().traffic()) {
+            if (source instanceof SourceSpec.Drawn drawn) {
+                configs.name(drawn.from(), drawn.to());
+            }
+        }
+        return configs;
+    }
+
+    private void name(PortRef from, PortRef to) {
+        routesOf(from).putIfAbsent(to, routesOf(from).size());
     }
 
     /** What these nodes start with, by node. */
@@ -89,7 +116,9 @@ public final class NodeConfigs {
     private Map<PortRef, Integer> routesOf(PortRef from) {
         return routes.computeIfAbsent(from, _ -> {
             Map<PortRef, Integer> indices = new LinkedHashMap<>();
-            topology.destinations(from).forEach(to -> indices.put(to, indices.size()));
+            if (!onlyNamed || topology.port(from).attachment().framing() != Framing.IP) {
+                topology.destinations(from).forEach(to -> indices.put(to, indices.size()));
+            }
             return indices;
         });
     }

@@ -1,6 +1,7 @@
 package io.tactus.control.cli;
 
 import io.tactus.control.access.ControlAddress;
+import io.tactus.control.access.NetworkKey;
 import io.tactus.control.access.Tls;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
@@ -99,13 +100,14 @@ final class RunCommand implements Callable<Integer> {
         if (output.reportRefusals(plan)) {
             return null;
         }
+        NetworkKey key = NetworkKey.of(network);
         Wiring wiring = trafficGate != null ? Wiring.LAB : compose ? Wiring.COMPOSE : Wiring.FILE;
         ControlPlane control = names.isEmpty()
                 ? broker.create(plan, file, network.control(), null, _ -> {}, output)
                 : uplink(network.bare());
-        Rehearsal.run(network, nodes);
+        Rehearsal.run(network, nodes, key);
         return new NetworkRun(
-                new LiveNetwork(plan, nodes, wiring),
+                new LiveNetwork(plan, nodes, wiring, key),
                 control,
                 file,
                 () -> !noTraffic && (trafficGate == null || Files.exists(trafficGate)),

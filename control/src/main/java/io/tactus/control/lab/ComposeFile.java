@@ -60,7 +60,8 @@ public final class ComposeFile {
                 .toList();
         compose.line("# From `tactus compose`. TACTUS_IMAGE names the image that docker/build made.");
         compose.line("# The token is this file's own, unless TACTUS_TOKEN is set. Keep the file private.");
-        compose.line("x-token: &token {TACTUS_TOKEN: \"${TACTUS_TOKEN:-" + Token.random() + "}\"}");
+        compose.line("x-token: &token {TACTUS_TOKEN: \"${TACTUS_TOKEN:-" + Token.random() + "}\""
+                + (network.isAuthenticated() ? ", TACTUS_KEY: \"${TACTUS_KEY:?the links need a key}\"}" : "}"));
         compose.line("services:");
         compose.addBroker(mounts);
         for (int node = 0; node < compose.services.size(); node++) {

@@ -3,6 +3,7 @@ package io.tactus.control.lab;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.control.access.NetworkKey;
 import io.tactus.control.access.Token;
 import io.tactus.control.network.Network;
 import io.tactus.control.network.file.BadFileException;
@@ -46,6 +47,7 @@ public final class LabBuilder {
             throw new BadFileException(file + ": a lab has addresses for " + Wiring.MAX_LAB_LINKS + " links at most");
         }
         Ip.program();
+        var _ = NetworkKey.of(network);
         LabBuilder builder = new LabBuilder(Lab.create(Manifest.of(network, Network.fullPath(file))), interrupted);
         try {
             builder.wire();
@@ -187,6 +189,12 @@ public final class LabBuilder {
                 .redirectOutput(files.apply("json").toFile())
                 .redirectError(files.apply("log").toFile());
         process.environment().put(Heartbeat.VARIABLE, files.apply("heartbeat").toString());
+        process.environment()
+                .computeIfPresent(
+                        NetworkKey.FILE_VARIABLE,
+                        (_, file) -> file.isEmpty()
+                                ? file
+                                : Path.of(file).toAbsolutePath().toString());
         processes.add(new Started(name, process.start(), files.apply("log")));
     }
 

@@ -1,5 +1,6 @@
 package io.tactus.control.network;
 
+import io.tactus.dataplane.seal.LinkSeal;
 import java.util.List;
 import java.util.Map;
 
@@ -11,6 +12,7 @@ import java.util.Map;
  * @param delayNanos the emulated delay
  * @param latencyNanos the real wire's delay
  * @param mtuBytes the underlay's MTU
+ * @param authenticated whether its datagrams carry a tag from the network's key
  * @param addresses the address of each end that does not use its node's, by node
  */
 public record LinkSpec(
@@ -19,4 +21,10 @@ public record LinkSpec(
         long delayNanos,
         long latencyNanos,
         int mtuBytes,
-        Map<Integer, HostPort> addresses) {}
+        boolean authenticated,
+        Map<Integer, HostPort> addresses) {
+    /** What authentication adds to a packet. */
+    public int trailerBytes() {
+        return authenticated ? LinkSeal.TRAILER_BYTES : 0;
+    }
+}

@@ -55,7 +55,9 @@ public record Network(
                                                 port.attachment().framing().name(), port.mtuBytes()))
                                         .toList()))
                         .toList(),
-                topology.links().stream().map(LinkSpec::mtuBytes).toList(),
+                topology.links().stream()
+                        .map(link -> link.mtuBytes() - link.trailerBytes())
+                        .toList(),
                 topology.hops().stream()
                         .map(hop -> Objects.hash(
                                 hop.name(),
@@ -67,6 +69,10 @@ public record Network(
                                 hop.scheduler().bins(),
                                 hop.scheduler().quantumBytes()))
                         .toList());
+    }
+
+    public boolean isAuthenticated() {
+        return topology.links().stream().anyMatch(LinkSpec::authenticated);
     }
 
     /** With no flow and no source. */

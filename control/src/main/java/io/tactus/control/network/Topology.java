@@ -216,11 +216,13 @@ public final class Topology {
         return node == to.node() ? path : List.of();
     }
 
-    /** The bytes that a link adds to each packet of a path of this many egresses: IP, UDP and the VTRS header. */
+    /** The bytes that a link adds to each packet of a path of this many egresses: IP, UDP, the VTRS header and any trailer. */
     public int encapsulationBytes(LinkSpec link, int pathHops) {
         HostPort address = address(link, link.ends().getFirst());
         boolean ipv6 = address != null && address.isIpv6();
-        return (ipv6 ? UDP_OVER_IPV6_BYTES : UDP_OVER_IPV4_BYTES) + VtrsHeader.bytesFor(pathHops - 1);
+        return (ipv6 ? UDP_OVER_IPV6_BYTES : UDP_OVER_IPV4_BYTES)
+                + VtrsHeader.bytesFor(pathHops - 1)
+                + link.trailerBytes();
     }
 
     /** A port's MTU. The TUN devices that set none share one, which every path between two of them can carry whole. */

@@ -41,7 +41,7 @@ public final class Demo implements Run {
     public Demo(Consumer<Sample> log) throws IOException {
         this.log = log;
         Plan plan = plan(setting);
-        Rehearsal.run(plan.network(), nodesOf(plan));
+        Rehearsal.run(plan.network(), nodesOf(plan), null);
         // The switches touch nothing but this demo, so whoever may see the page may use them.
         service = new BrokerService(
                 plan,
@@ -70,7 +70,7 @@ public final class Demo implements Run {
 
     private NetworkRun runOf(Plan plan) {
         NetworkRun next = new NetworkRun(
-                new LiveNetwork(plan, nodesOf(plan), Wiring.FILE), service.lent(), null, () -> true, log);
+                new LiveNetwork(plan, nodesOf(plan), Wiring.FILE, null), service.lent(), null, () -> true, log);
         var _ = next.failure().thenAccept(failure::complete);
         return next;
     }

@@ -2,6 +2,7 @@ package io.tactus.control.run;
 
 import static java.util.Objects.requireNonNull;
 
+import io.tactus.control.access.NetworkKey;
 import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.broker.Agent;
@@ -38,6 +39,7 @@ import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -62,6 +64,7 @@ public final class LiveNetwork implements AutoCloseable {
 
     private final List<CaptureServer> captures = new ArrayList<>();
     private final Wiring wiring;
+    private final @Nullable NetworkKey key;
     private final CompletableFuture<Throwable> failure = new CompletableFuture<>();
 
     private final Loops loops = new Loops(failure::complete);
@@ -70,8 +73,9 @@ public final class LiveNetwork implements AutoCloseable {
     private boolean finished;
 
     /** Prepares these nodes. Nothing is open until {@link #open}. */
-    public LiveNetwork(Plan plan, List<Integer> local, Wiring wiring) {
+    public LiveNetwork(Plan plan, List<Integer> local, Wiring wiring, @Nullable NetworkKey key) {
         this.wiring = wiring;
+        this.key = key;
         topology = plan.network().topology();
         configs = new NodeConfigs(plan.network());
         configs.of(plan, local)
@@ -146,7 +150,11 @@ public final class LiveNetwork implements AutoCloseable {
                 && nodes.size() == topology.nodes().size();
         HostPort address = anyPort ? new HostPort("127.0.0.1", 0) : wiring.address(topology, hop);
         try {
-            return requireNonNull(nodes.get(hop.node())).openLink(hop.egress(), address.resolve());
+            return requireNonNull(nodes.get(hop.node()))
+                    .openLink(
+                            hop.egress(),
+                            address.resolve(),
+                            key == null ? null : key.seal(nameOf(hop.node()), nameOf(hop.peer())));
         } catch (IOException e) {
             throw new IOException("link " + hop.name() + ": " + e.getMessage(), e);
         }
@@ -154,11 +162,26 @@ public final class LiveNetwork implements AutoCloseable {
 
     private void findPeer(LiveNode node, Hop link) throws IOException {
         HostPort peer = wiring.address(topology, topology.reverse(link));
+        if (key == null && wiring == Wiring.FILE && !isLoopback(peer)) {
+            LOG.warn(
+                    "link {} leaves this machine, and only a source address vouches for its peer; set \"authenticate: true\" and a key",
+                    link.name());
+        }
         if (peer.isLiteral()) {
             node.connectLink(link.egress(), peer.resolve());
         } else {
             lookups.add(new PeerFinder(node, link, topology.linksOf(link.node()).indexOf(link), peer));
         }
+    }
+
+    private static boolean isLoopback(HostPort address) {
+        return address.isLiteral()
+                ? address.resolve().getAddress().isLoopbackAddress()
+                : address.host().equals("localhost");
+    }
+
+    private String nameOf(int node) {
+        return topology.nodes().get(node).name();
     }
 
     private void openPorts(int index, LiveNode node, Function<PortRef, PortBinding> bindings, Consumer<String> log)
@@ -199,9 +222,7 @@ public final class LiveNetwork implements AutoCloseable {
     }
 
     public List<String> names() {
-        return nodes.keySet().stream()
-                .map(node -> topology.nodes().get(node).name())
-                .toList();
+        return nodes.keySet().stream().map(this::nameOf).toList();
     }
 
     /** From now on: logs what changes, keeps the heartbeat, and runs the file's sources while they are wanted. */

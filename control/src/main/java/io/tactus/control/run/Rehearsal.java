@@ -1,5 +1,6 @@
 package io.tactus.control.run;
 
+import io.tactus.control.access.NetworkKey;
 import io.tactus.control.admission.Admission;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
@@ -45,17 +46,17 @@ public final class Rehearsal {
     private Rehearsal() {}
 
     /** A failure costs only the warm start. */
-    public static void run(Network network, List<Integer> nodes) {
+    public static void run(Network network, List<Integer> nodes, @Nullable NetworkKey key) {
         try {
             if (NANOS > 0) {
-                play(Miniature.of(network, nodes), NANOS);
+                play(Miniature.of(network, nodes), key, NANOS);
             }
         } catch (IOException e) {
             LOG.info("the first packets will be slow, since warming up on loopback failed: {}", e.getMessage());
         }
     }
 
-    static Results play(Miniature miniature, long nanos) throws IOException {
+    static Results play(Miniature miniature, @Nullable NetworkKey key, long nanos) throws IOException {
         try (DatagramChannel client = loopback();
                 DatagramChannel server = loopback()) {
             InetSocketAddress listen = freeAddress();
@@ -66,7 +67,7 @@ public final class Rehearsal {
             Plan plan = Admission.plan(miniature.network(listen, addressOf(server)), Timing.LIVE);
             Topology topology = plan.network().topology();
             try (LiveNetwork network = new LiveNetwork(
-                    plan, IntStream.range(0, topology.nodes().size()).boxed().toList(), Wiring.FILE)) {
+                    plan, IntStream.range(0, topology.nodes().size()).boxed().toList(), Wiring.FILE, key)) {
                 network.open(
                         port -> topology.port(port).attachment() instanceof PortSpec.Tun
                                 ? standIns.get(Math.min(port.node(), 1))

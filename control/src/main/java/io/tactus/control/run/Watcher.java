@@ -10,6 +10,7 @@ import io.tactus.control.network.Units;
 import io.tactus.dataplane.io.LiveNode;
 import io.tactus.dataplane.io.PacketLoop;
 import io.tactus.dataplane.node.LinkStatus;
+import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.FlowCounts;
 import io.tactus.dataplane.vtrs.Neighbour;
 import java.io.IOException;
@@ -45,9 +46,15 @@ final class Watcher implements Chores.Chore {
 
     @Override
     public void run() throws IOException {
-        record Reading(List<LinkStatus> links, long oversize) {}
-        Reading reading = node.read(live ->
-                new Reading(live.links(PacketLoop.nowNanos()), live.ledger().oversize()));
+        record Reading(List<LinkStatus> links, long oversize, boolean forged) {}
+        Reading reading = node.read(live -> new Reading(
+                live.links(PacketLoop.nowNanos()),
+                live.ledger().oversize(),
+                live.ledger().counts().drops().containsKey(Verdict.FORGED)));
+        if (reading.forged && isNews("forged", "seen")) {
+            LOG.warn(
+                    "datagrams without the right tag are being dropped; check that every node has the same key and file");
+        }
         List<LinkStatus> earlier = statuses.isEmpty() ? reading.links : statuses;
         statuses = reading.links;
         for (int i = 0; i < links.size(); i++) {

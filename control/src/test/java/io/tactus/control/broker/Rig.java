@@ -2,10 +2,15 @@ package io.tactus.control.broker;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.tactus.control.admission.Admission;
 import io.tactus.control.admission.NodeConfigs;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
+import io.tactus.control.api.Api;
+import io.tactus.control.http.Request;
+import io.tactus.control.http.Response;
+import io.tactus.control.http.Route;
 import io.tactus.control.network.file.NetworkFile;
 import io.tactus.dataplane.node.Node;
 import io.tactus.dataplane.stats.PacketObserver;
@@ -14,6 +19,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiPredicate;
@@ -156,5 +162,20 @@ public final class Rig implements AutoCloseable {
     @Override
     public void close() throws IOException {
         broker.close();
+    }
+
+    /** Asks a route of the API, past its guard. A change is only a trial. */
+    public Response call(String method, String path, String body) throws IOException {
+        Route route = Api.routes(() -> broker, _ -> {}).stream()
+                .filter(each -> each.method().equals(method) && each.path().equals(path))
+                .findFirst()
+                .orElseThrow();
+        return ((Route.Handler) route.answer())
+                .handle(new Request(
+                        method,
+                        List.of(path.substring(1).split("/", -1)),
+                        Map.of("dry_run", "true"),
+                        new DefaultHttpHeaders(),
+                        body));
     }
 }

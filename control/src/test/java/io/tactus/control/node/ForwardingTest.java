@@ -20,6 +20,7 @@ import java.nio.ByteBuffer;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.agrona.concurrent.UnsafeBuffer;
 import org.junit.jupiter.api.Test;
 
@@ -111,6 +112,26 @@ class ForwardingTest {
         sendIp(0x0b00_0001, 9, 100);
         // Each of the two that have no route draws an ICMP error.
         assertThat(edge.ledger().counts()).isEqualTo(new PacketCounts(5, 3, 0, Map.of(Verdict.NO_ROUTE, 2L), 0));
+    }
+
+    @Test
+    void aWrongVersionAZeroRateAnAncientStampAndAPathThatTurnsBackHarmNobody() {
+        sendIp(0x0a02_0001, 9, 100);
+        fromEdge.forEach(this::toCore);
+        List<Consumer<byte[]>> faults = List.of(
+                bad -> bad[0] = 2,
+                bad -> header(bad).rateBps(0),
+                bad -> header(bad).path(0, 0),
+                bad -> header(bad).stampNanos(-100_000 * HOUR));
+        for (Consumer<byte[]> fault : faults) {
+            byte[] bad = fromEdge.getLast().clone();
+            fault.accept(bad);
+            toCore(bad);
+        }
+        core.run(HOUR);
+        core.run(HOUR + 6_000_000);
+        assertThat(core.ledger().counts())
+                .isEqualTo(new PacketCounts(5, 1, 0, Map.of(Verdict.MALFORMED, 3L, Verdict.BEYOND_HORIZON, 1L), 0));
     }
 
     @Test

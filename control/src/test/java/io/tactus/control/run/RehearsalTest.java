@@ -22,7 +22,7 @@ class RehearsalTest {
         assertThat(miniature.disciplines()).isNotEmpty();
         // A busy machine needs longer.
         for (long nanos = 100_000_000; ; nanos *= 4) {
-            Results results = Rehearsal.play(miniature, nanos);
+            Results results = Rehearsal.play(miniature, null, nanos);
             if (results.flows().stream().allMatch(flow -> flow.delivered() > 0)) {
                 assertThat(results.flows()).hasSize(miniature.devices() ? 2 : 1);
                 return;

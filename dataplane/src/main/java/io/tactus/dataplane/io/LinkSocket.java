@@ -10,6 +10,8 @@ import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.packet.Endpoint;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.seal.LinkSeal;
+import io.tactus.dataplane.seal.SealingOutlet;
 import io.tactus.dataplane.stats.Ledger;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -37,6 +39,8 @@ final class LinkSocket {
         final InetSocketAddress address;
         final Endpoint peer;
         final LinkInput input;
+        final @Nullable LinkSeal seal;
+        final Outlet outlet;
         final long backlogLimitBytes;
 
         @Nullable
@@ -47,9 +51,11 @@ final class LinkSocket {
 
         int largestBytes = Integer.MAX_VALUE;
 
-        Link(InetSocketAddress address, LinkInput input, long rateBps) {
+        Link(InetSocketAddress address, LinkInput input, @Nullable LinkSeal seal, long rateBps) {
             this.address = address;
             this.input = input;
+            this.seal = seal;
+            outlet = seal == null ? this : new SealingOutlet(seal, this);
             peer = Addresses.toEndpoint(address);
             backlogLimitBytes = Math.max(LEAST_KERNEL_BACKLOG_BYTES, Rates.bytesIn(KERNEL_BACKLOG_NANOS, rateBps));
         }
@@ -108,23 +114,23 @@ final class LinkSocket {
     }
 
     /** Joins a link to its peer, and returns the way to send there. */
-    Outlet connect(InetSocketAddress address, LinkInput input, long rateBps) {
+    Outlet connect(InetSocketAddress address, LinkInput input, @Nullable LinkSeal seal, long rateBps) {
         Link former = links.values().stream()
                 .filter(link -> link.input.equals(input))
                 .findFirst()
                 .orElse(null);
         if (former != null && former.address.equals(address)) {
-            return former;
+            return former.outlet;
         } else if (former != null) {
             links.remove(former.peer);
             former.close();
         }
-        Link link = new Link(address, input, rateBps);
+        Link link = new Link(address, input, seal, rateBps);
         Link displaced = links.put(link.peer, link);
         if (displaced != null) {
             displaced.close();
         }
-        return link;
+        return link.outlet;
     }
 
     /** Looks at each link's path again. */
@@ -139,7 +145,7 @@ final class LinkSocket {
         for (int i = 0; i < batch.size(); i++) {
             if (link == null) {
                 ledger.reject(batch.get(i), Verdict.STRANGER);
-            } else {
+            } else if (link.seal == null || link.seal.open(batch.get(i), ledger)) {
                 link.input.accept(batch.get(i), nowNanos);
             }
         }

@@ -8,6 +8,7 @@ import io.tactus.dataplane.node.NodeConfig;
 import io.tactus.dataplane.node.PortTap;
 import io.tactus.dataplane.pace.Duty;
 import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.seal.LinkSeal;
 import io.tactus.dataplane.stats.DelayHistogram;
 import io.tactus.dataplane.stats.EgressMeters;
 import io.tactus.dataplane.stats.Ledger;
@@ -35,6 +36,7 @@ public final class LiveNode {
     private final List<Port> ports = new ArrayList<>();
     private final Map<InetSocketAddress, LinkSocket> sockets = new HashMap<>();
     private final Map<Integer, LinkSocket> socketOfEgress = new HashMap<>();
+    private final Map<Integer, LinkSeal> seals = new HashMap<>();
     private Duty sources = _ -> Duty.IDLE;
 
     /** Builds a node with nothing open yet. It runs on the first loop, and its ports are dealt out to any others. */
@@ -94,8 +96,11 @@ public final class LiveNode {
     }
 
     /** Opens this end of a link, and returns the address that it got. */
-    public InetSocketAddress openLink(int egress, InetSocketAddress local) throws IOException {
+    public InetSocketAddress openLink(int egress, InetSocketAddress local, @Nullable LinkSeal seal) throws IOException {
         return loop.call(() -> {
+            if (seal != null) {
+                seals.put(egress, seal);
+            }
             LinkSocket socket = sockets.get(local);
             if (socket == null) {
                 socket = new LinkSocket(loop, local, node.ledger());
@@ -110,7 +115,7 @@ public final class LiveNode {
     public void connectLink(int egress, InetSocketAddress peer) throws IOException {
         loop.run(() -> outlets.get(egress)
                 .moveTo(requireNonNull(socketOfEgress.get(egress))
-                        .connect(peer, node.link(egress), ratesBps.get(egress))));
+                        .connect(peer, node.link(egress), seals.get(egress), ratesBps.get(egress))));
     }
 
     /** Starts to send, and to read its links. */

@@ -2,6 +2,7 @@ package io.tactus.dataplane.node;
 
 import io.tactus.dataplane.packet.Growth;
 import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.stats.Ledger;
 import io.tactus.dataplane.vtrs.Stamps;
@@ -10,6 +11,9 @@ import org.jspecify.annotations.Nullable;
 
 /** What each kind of egress needs to be told about a reserved packet: its slot and its ν. */
 final class Egresses {
+    /** No network makes a stamp that is a month from now. One that far in the past would go before all others. */
+    private static final long FARTHEST_NANOS = 30 * 86_400_000_000_000L;
+
     private final Queueing queueing;
     private final Ledger ledger;
     private final Discipline.Kind[] kinds;
@@ -80,6 +84,12 @@ final class Egresses {
                 case STATEFUL -> Stamps.arriveStateful(packet, flows[packet.localFlow].spanNanos(packet));
                 case STATELESS -> Stamps.arriveStateless(packet);
                 case SHARED -> Stamps.arriveStateful(packet, 0);
+            }
+            if (kinds[egress] == Discipline.Kind.STATELESS
+                    && (packet.virtualFinishNanos - nowNanos > FARTHEST_NANOS
+                            || packet.virtualFinishNanos - nowNanos < -FARTHEST_NANOS)) {
+                ledger.drop(packet, Verdict.BEYOND_HORIZON);
+                return;
             }
         }
         queueing.offer(egress, packet, nowNanos);

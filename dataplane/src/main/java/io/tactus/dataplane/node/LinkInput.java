@@ -47,7 +47,8 @@ public final class LinkInput {
             return;
         }
         int egress = header.takeEgress();
-        if (egress >= egresses.count() || egresses.isPort(egress) != header.isAtEnd()) {
+        // No path turns back on its link. A longer loop cannot be seen from here, and ends with its path.
+        if (egress >= egresses.count() || egress == index || egresses.isPort(egress) != header.isAtEnd()) {
             ledger.reject(packet, Verdict.MALFORMED);
             return;
         }

@@ -25,6 +25,10 @@ public enum Verdict {
     MALFORMED,
     /** It reached a link's socket from an address that is no neighbour's. */
     STRANGER,
+    /** It reached an authenticated link without the right tag. */
+    FORGED,
+    /** It had the right tag, but had been taken before or was of an earlier session. */
+    REPLAYED,
     /** Its link's peer was silent, had another topology, or had no address yet. */
     LINK_DOWN,
     /** It named a flow that this node does not carry on that egress. */

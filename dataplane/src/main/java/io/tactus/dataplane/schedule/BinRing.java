@@ -39,11 +39,6 @@ final class BinRing {
     /** The index of the first bin in use. */
     private int first = NONE;
 
-    /** The bin that was last added to. The next packet is mostly for the same, and then need not wait for the lookup. */
-    private PacketQueue latest = new PacketQueue();
-
-    private int latestIndex = NONE;
-
     BinRing(int bins) {
         int size = Math.max(Long.SIZE, Integer.highestOneBit(2 * bins - 1));
         mask = size - 1;
@@ -80,17 +75,12 @@ final class BinRing {
 
     void add(int bin, Packet packet) {
         int index = (origin + bin) & mask;
-        if (index == latestIndex && !latest.isEmpty()) {
-            latest.add(packet);
-            return;
-        }
+
         Page page = pages[index >>> SHIFT];
         if (page == null) {
             page = open(index >>> SHIFT);
         }
-        latestIndex = index;
-        latest = page.bins[index & (Long.SIZE - 1)];
-        latest.add(packet);
+        page.bins[index & (Long.SIZE - 1)].add(packet);
         page.inUse |= 1L << index;
         if (first == NONE || bin < first()) {
             first = index;

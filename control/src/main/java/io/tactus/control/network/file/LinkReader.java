@@ -19,7 +19,10 @@ final class LinkReader {
     private final Names names;
     private final List<NodeSpec> nodes;
 
-    LinkReader(Names names, List<NodeSpec> nodes) {
+    private final boolean authenticated;
+
+    LinkReader(Names names, List<NodeSpec> nodes, boolean authenticated) {
+        this.authenticated = authenticated;
         this.names = names;
         this.nodes = nodes;
     }
@@ -36,7 +39,8 @@ final class LinkReader {
                 .orElse(DEFAULT_MTU_BYTES);
         return section.require("between")
                 .flatMap(this::ends)
-                .map(ends -> new LinkSpec(ends, egress, delayNanos, latencyNanos, mtuBytes, addresses(section, ends)));
+                .map(ends -> new LinkSpec(
+                        ends, egress, delayNanos, latencyNanos, mtuBytes, authenticated, addresses(section, ends)));
     }
 
     private Optional<List<Integer>> ends(Field between) {

@@ -78,7 +78,7 @@ public final class NetworkFile {
     }
 
     private static Network network(String file, Section root, Problems problems) {
-        root.allow("version", "name", "control", "overhead", "nodes", "links", "flows", "traffic");
+        root.allow("version", "name", "control", "overhead", "authenticate", "nodes", "links", "flows", "traffic");
         String networkName = root.get("name", text -> text).orElse(null);
         HostPort control =
                 root.get("control", text -> HostPort.parse(text, true)).orElse(null);
@@ -90,8 +90,9 @@ public final class NetworkFile {
         Names names = new Names(nodeSection);
         PortReader ports = new PortReader(names);
         List<NodeSpec> nodes = new NodeReader(ports).read(nodeSection);
+        boolean authenticated = root.get("authenticate", Scalars::bool).orElse(false);
         long errorsBeforeLinks = problems.errorCount();
-        List<LinkSpec> links = readAll(root, "links", new LinkReader(names, nodes)::read);
+        List<LinkSpec> links = readAll(root, "links", new LinkReader(names, nodes, authenticated)::read);
         Topology topology = new Topology(nodes, links, UnaryOperator.identity());
         ports.check(topology, problems.errorCount() == errorsBeforeLinks);
         FabricRules.check(topology, problems);

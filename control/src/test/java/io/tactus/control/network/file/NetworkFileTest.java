@@ -60,6 +60,31 @@ class NetworkFileTest {
                 .toList();
     }
 
+    @ParameterizedTest
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "threads: 2 | can be at most 1",
+                "cpus: [0, 1] | one processor for each thread",
+                "busy-poll: maybe | is not true or false",
+                "cpus: 8192 | from 0 to 8191"
+            })
+    void refusesThreadsThatMakeNoSense(String keys, String message) {
+        assertThat(errors("{version: 1, nodes: {a: {" + keys + "}}}"))
+                .singleElement()
+                .asString()
+                .contains(message);
+    }
+
+    @Test
+    void aTunsMtuAllowsForTheTrailer() {
+        assertThat(NetworkFile.parse("net.yaml", GOOD + "authenticate: true")
+                        .flows()
+                        .getFirst()
+                        .maxPacketBytes())
+                .isEqualTo(1500 - 28 - 50 - 32);
+    }
+
     @Test
     void fillsInTheDefaults() {
         Network network = NetworkFile.parse("net.yaml", GOOD);

@@ -1,5 +1,6 @@
 package io.tactus.dataplane.io.linux;
 
+import java.util.function.LongSupplier;
 import org.agrona.DirectBuffer;
 import org.agrona.concurrent.UnsafeBuffer;
 
@@ -15,18 +16,31 @@ final class ArrivalClock {
     /** Two readings further apart than this were split by a preemption, and say little about the offset. */
     private static final long TIGHT_NANOS = 50_000;
 
-    private final UnsafeBuffer time = Libc.allocate(16);
-    private final Libc libc;
+    private final LongSupplier monotonic;
+    private final LongSupplier wall;
     private long nowNanos;
     private long wallOffsetNanos;
     private long trustedFromNanos;
 
     ArrivalClock(Libc libc) {
-        this.libc = libc;
+        this(System::nanoTime, wallClock(libc));
+    }
+
+    ArrivalClock(LongSupplier monotonic, LongSupplier wall) {
+        this.monotonic = monotonic;
+        this.wall = wall;
         while (!sample()) {
             Thread.onSpinWait();
         }
         trustedFromNanos = nowNanos;
+    }
+
+    private static LongSupplier wallClock(Libc libc) {
+        UnsafeBuffer time = Libc.allocate(16);
+        return () -> {
+            libc.call(Libc.Function.CLOCK_GETTIME, CLOCK_REALTIME, time.addressOffset(), 0);
+            return nanos(time, 0);
+        };
     }
 
     /** Reads both clocks, after a system call that brought time stamps. */
@@ -48,10 +62,10 @@ final class ArrivalClock {
     }
 
     private boolean sample() {
-        long startNanos = System.nanoTime();
-        libc.call(Libc.Function.CLOCK_GETTIME, CLOCK_REALTIME, time.addressOffset(), 0);
-        nowNanos = System.nanoTime();
-        long offsetNanos = nanos(time, 0) - nowNanos;
+        long startNanos = monotonic.getAsLong();
+        long wallNanos = wall.getAsLong();
+        nowNanos = monotonic.getAsLong();
+        long offsetNanos = wallNanos - nowNanos;
         long gapNanos = nowNanos - startNanos;
         if (gapNanos > TIGHT_NANOS && Math.abs(offsetNanos - wallOffsetNanos) <= gapNanos + STEP_NANOS) {
             return false;

@@ -1,0 +1,30 @@
+package io.tactus.control.access;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermission;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+
+/** Files that only their owner may read. */
+final class Secrets {
+    private static final Set<PosixFilePermission> OWNERS = PosixFilePermissions.fromString("rwx------");
+
+    private Secrets() {}
+
+    /** {@code what} names the secret in a message. */
+    static String read(Path file, String what) throws IOException {
+        if (!Files.exists(file)) {
+            throw new IOException("cannot read the " + what + " in " + file + ": no such file");
+        } else if (file.getFileSystem().supportedFileAttributeViews().contains("posix")
+                && !OWNERS.containsAll(Files.getPosixFilePermissions(file))) {
+            throw new IOException("others can read the " + what + " in " + file + "; `chmod 600` it");
+        } else if (!Files.isReadable(file)) {
+            throw new IOException("cannot read the " + what + " in " + file + ": permission denied");
+        }
+        return new String(Files.readAllBytes(file), UTF_8).strip();
+    }
+}

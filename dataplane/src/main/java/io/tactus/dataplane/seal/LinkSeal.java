@@ -1,0 +1,139 @@
+package io.tactus.dataplane.seal;
+
+import static java.nio.ByteOrder.BIG_ENDIAN;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import io.tactus.codec.Hello;
+import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketPool;
+import io.tactus.dataplane.packet.Verdict;
+import io.tactus.dataplane.stats.Ledger;
+import java.util.Arrays;
+import org.agrona.concurrent.UnsafeBuffer;
+
+/**
+ * One end of an authenticated link. {@code docs/wire-format.md} has the trailer and the exchange.
+ *
+ * <p>The receiver names each session, and never the same one twice, so nothing that was recorded earlier can pass in a new one.
+ * It takes each count of a session once. Neither end stores anything or reads a clock.
+ */
+public final class LinkSeal {
+    /** Session, count and tag. */
+    public static final int TRAILER_BYTES = 32;
+
+    private static final int TAG_BYTES = 16;
+
+    /** A hello also says which session its sender is receiving, and which it offers. */
+    private static final int NAMES_BYTES = 16;
+
+    private static final int FLAGS = 2;
+    private static final int SEALED = 0x10;
+
+    /** A datagram that this many later ones have overtaken may be taken for a replay. */
+    private static final int WINDOW = 1024;
+
+    private static final long NONE = 0;
+
+    private final byte[] bytes = new byte[(1 << 16) + NAMES_BYTES + TRAILER_BYTES];
+    private final UnsafeBuffer scratch = new UnsafeBuffer(bytes);
+    private final Hello hello = new Hello().wrap(scratch, 0);
+    private final Hmac outgoing;
+    private final Hmac incoming;
+    private final long[] countsTaken = new long[WINDOW];
+    private long receiving = NONE;
+    private long offered;
+    private long sending = NONE;
+    private long count;
+
+    /** {@code firstOffer} must be random: it is what sets this run apart from every earlier one. */
+    public LinkSeal(byte[] key, String node, String peer, long firstOffer) {
+        outgoing = direction(key, node, peer);
+        incoming = direction(key, peer, node);
+        offered = firstOffer | 1;
+    }
+
+    /** Each direction of each link has a key of its own, so a datagram cannot be turned back or moved to another link. */
+    private static Hmac direction(byte[] key, String from, String to) {
+        byte[] label = ("tactus link 1\0" + from + "\0" + to).getBytes(UTF_8);
+        return new Hmac(new Hmac(key).of(label, label.length));
+    }
+
+    /** Returns the datagram with its trailer, in a packet from this pool. */
+    Packet seal(Packet packet, PacketPool pool) {
+        int at = packet.wireBytes();
+        packet.buffer.getBytes(packet.wireOffset(), bytes, 0, at);
+        if (hello.isValid(at)) {
+            at = put(put(at, receiving), offered);
+        }
+        bytes[FLAGS] |= SEALED;
+        at = put(put(at, sending), ++count);
+        scratch.putBytes(at, outgoing.of(bytes, at), 0, TAG_BYTES);
+        Packet sealed = requireNonNull(pool.take(at + TAG_BYTES));
+        sealed.buffer.putBytes(sealed.offset, bytes, 0, sealed.lengthBytes);
+        sealed.ecnCapable = packet.ecnCapable;
+        return sealed;
+    }
+
+    private int put(int at, long value) {
+        scratch.putLong(at, value, BIG_ENDIAN);
+        return at + Long.BYTES;
+    }
+
+    /** Takes the trailer off a datagram from the peer and says true, or else ends it in the ledger. */
+    public boolean open(Packet packet, Ledger ledger) {
+        int lengthBytes = packet.lengthBytes - TRAILER_BYTES;
+        if (lengthBytes <= FLAGS || !hasRightTag(packet)) {
+            ledger.reject(packet, Verdict.FORGED);
+            return false;
+        }
+        bytes[FLAGS] &= ~SEALED;
+        long session = scratch.getLong(lengthBytes, BIG_ENDIAN);
+        boolean greeting = hello.isValid(lengthBytes - NAMES_BYTES);
+        boolean first = receiving == NONE;
+        if (greeting && session == offered) {
+            receiving = offered;
+            offered += 2;
+            Arrays.fill(countsTaken, 0);
+        }
+        boolean current = session == receiving && session != NONE;
+        if (greeting && !current) {
+            // It may be a recording. With nothing better to go by, its offer is still worth a try.
+            sending = first ? scratch.getLong(lengthBytes - Long.BYTES, BIG_ENDIAN) : sending;
+            ledger.dismiss(packet);
+            return false;
+        } else if (!current || !take(scratch.getLong(lengthBytes + Long.BYTES, BIG_ENDIAN))) {
+            ledger.reject(packet, Verdict.REPLAYED);
+            return false;
+        }
+        if (greeting) {
+            lengthBytes -= NAMES_BYTES;
+            // Until now it may have been sending in a session of an earlier run, whose counts are used up.
+            if (first || sending != scratch.getLong(lengthBytes, BIG_ENDIAN)) {
+                sending = scratch.getLong(lengthBytes + Long.BYTES, BIG_ENDIAN);
+            }
+        }
+        packet.buffer.putByte(packet.offset + FLAGS, bytes[FLAGS]);
+        packet.lengthBytes = lengthBytes;
+        return true;
+    }
+
+    /** It takes the same time however much of the tag is right. */
+    private boolean hasRightTag(Packet packet) {
+        int at = packet.lengthBytes - TAG_BYTES;
+        packet.buffer.getBytes(packet.offset, bytes, 0, packet.lengthBytes);
+        byte[] expected = incoming.of(bytes, at);
+        int difference = 0;
+        for (int i = 0; i < TAG_BYTES; i++) {
+            difference |= expected[i] ^ bytes[at + i];
+        }
+        return difference == 0;
+    }
+
+    private boolean take(long theirCount) {
+        int place = (int) theirCount & (WINDOW - 1);
+        boolean fresh = theirCount > countsTaken[place];
+        countsTaken[place] = Math.max(theirCount, countsTaken[place]);
+        return fresh;
+    }
+}

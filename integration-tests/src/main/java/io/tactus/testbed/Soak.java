@@ -1,0 +1,148 @@
+package io.tactus.testbed;
+
+import io.tactus.control.access.Token;
+import io.tactus.control.api.ApiClient;
+import io.tactus.control.network.HostPort;
+import io.tactus.control.report.Json;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * A lab that is offered twice what its links carry, while its reservations change and three of its nodes are killed in turn.
+ * The flow {@code kept} stays on the other three, which run throughout.
+ */
+public final class Soak {
+    public static final List<String> SURVIVORS = List.of("west", "steady", "east");
+
+    private static final List<String> VICTIMS = List.of("north", "south", "spare");
+    private static final int CHANGES_PER_KILL = 25;
+    private static final Duration BETWEEN_CHANGES = Duration.ofMillis(200);
+    private static final String NETWORK = """
+            version: 1
+            nodes:
+              west: {ports: {lan: {type: tun, address: 10.1.0.1/24}}}
+              steady:
+              east: {scheduler: bsfq, ports: {lan: {type: tun, address: 10.2.0.1/24}}}
+              north:
+              south: {scheduler: bcfq}
+              spare: {ports: {lan: {type: tun, address: 10.3.0.1/24}}}
+            links:
+              - {between: [west, steady], rate: 20mbit}
+              - {between: [steady, east], rate: 10mbit}
+              - {between: [west, north], rate: 10mbit}
+              - {between: [north, spare], rate: 10mbit}
+              - {between: [west, south], rate: 10mbit}
+              - {between: [south, spare], rate: 10mbit}
+            flows:
+              kept: {from: west.lan, to: east.lan, rate: 2mbit, buffer: 1s, match: {dport: 1}}
+              churn0: {from: west.lan, to: east.lan, rate: 1mbit, match: {dport: 10}}
+              churn1: {from: west.lan, to: spare.lan, rate: 1mbit, match: {dport: 11}}
+            traffic:
+              - {flow: kept, type: poisson, rate: 1500kbit, size: 100b-1200b, conform: true}
+              - {flow: churn0, type: cbr, rate: 1mbit}
+              - {flow: churn1, type: cbr, rate: 1mbit}
+              - {from: west.lan, to: east.lan, type: poisson, rate: 17500kbit}
+              - {from: west.lan, to: spare.lan, type: poisson, rate: 19mbit}
+              - {from: spare.lan, to: west.lan, type: poisson, rate: 20mbit}
+            """;
+
+    /**
+     * What came of it.
+     *
+     * @param report that of {@code lab down}
+     * @param changes those that the broker made
+     * @param kills how many nodes were killed
+     * @param residentKilobytes of each survivor and the broker, after each kill
+     */
+    public record Outcome(JsonNode report, int changes, int kills, Map<String, List<Long>> residentKilobytes) {
+        public JsonNode kept() {
+            return report.required("flows")
+                    .valueStream()
+                    .filter(flow -> flow.required("name").asString().equals("kept"))
+                    .findFirst()
+                    .orElseThrow();
+        }
+
+        /** The nodes for which in = out + dropped + queued. */
+        public long balancedNodes() {
+            return report.required("nodes")
+                    .valueStream()
+                    .filter(node -> node.required("in").asLong()
+                            == Stream.of("out", "dropped", "queued")
+                                    .mapToLong(key -> node.required(key).asLong())
+                                    .sum())
+                    .count();
+        }
+    }
+
+    private final Random random = new Random(1);
+    private final Map<String, List<Long>> residentKilobytes = new LinkedHashMap<>();
+    private final RunningLab lab;
+    private final ApiClient api;
+    private int changes;
+
+    private Soak(RunningLab lab) throws IOException, InterruptedException {
+        this.lab = lab;
+        String url = lab.status().required("control").asString();
+        api = new ApiClient(
+                HostPort.parse(url.replaceAll("^http://|/$", ""), false),
+                null,
+                Token.find().orElseThrow());
+    }
+
+    /** It lasts at least until each victim has been killed once. */
+    public static Outcome run(Path folder, Duration length) throws IOException, InterruptedException {
+        Path file = Files.writeString(folder.resolve("soak.yaml"), NETWORK);
+        try (RunningLab lab = new RunningLab(file, "--state", folder)) {
+            Soak soak = new Soak(lab);
+            int kills = 0;
+            for (long endNanos = System.nanoTime() + length.toNanos();
+                    kills < VICTIMS.size() || endNanos - System.nanoTime() > 0;
+                    kills++) {
+                lab.killAndRestart(VICTIMS.get(kills % VICTIMS.size()));
+                for (int i = 0; i < CHANGES_PER_KILL; i++) {
+                    soak.change();
+                    Thread.sleep(BETWEEN_CHANGES);
+                }
+                soak.weigh();
+            }
+            lab.awaitWhole();
+            return new Outcome(lab.down(), soak.changes, kills, soak.residentKilobytes);
+        }
+    }
+
+    /** A change may be refused, for want of room or because a node is away. */
+    private void change() throws IOException {
+        int number = random.nextInt(8);
+        String path = ApiClient.flowPath("churn" + number);
+        JsonNode keys = Json.read(
+                "{\"from\": \"west.lan\", \"to\": \"%s.lan\", \"rate\": \"%skbit\", \"match\": {\"dport\": %s}}"
+                        .formatted(number % 2 == 0 ? "east" : "spare", 500 + random.nextInt(2000), 10 + number));
+        int status = (random.nextInt(3) == 0
+                        ? api.call("DELETE", path, Map.of(), null)
+                        : api.call("PUT", path, Map.of(), keys))
+                .status();
+        if (status < 300) {
+            changes++;
+        } else if (!List.of(404, 409, 503).contains(status)) {
+            throw new IOException("the broker answered " + status);
+        }
+    }
+
+    private void weigh() throws IOException, InterruptedException {
+        for (String name :
+                Stream.concat(SURVIVORS.stream(), Stream.of("broker")).toList()) {
+            long pid = name.equals("broker") ? lab.brokerPid() : lab.pid(name);
+            residentKilobytes.computeIfAbsent(name, _ -> new ArrayList<>()).add(Host.kilobytes(pid, "VmRSS"));
+        }
+    }
+}

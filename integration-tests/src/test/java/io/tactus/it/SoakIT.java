@@ -1,0 +1,24 @@
+package io.tactus.it;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.tactus.testbed.Soak;
+import java.nio.file.Path;
+import java.time.Duration;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+
+/** The short form of {@code benchmarks/run soak}. */
+class SoakIT {
+    @Test
+    void overloadChurnAndKillsCostAFlowElsewhereNothingAndEveryNodesBooksBalance(@TempDir Path folder)
+            throws Exception {
+        Needs.root();
+        Soak.Outcome soak = Soak.run(folder, Duration.ZERO);
+        assertThat(soak.changes()).isPositive();
+        assertThat(soak.balancedNodes()).isEqualTo(6);
+        assertThat(soak.kept().required("sent").asLong())
+                .isPositive()
+                .isEqualTo(soak.kept().required("delivered").asLong());
+    }
+}
