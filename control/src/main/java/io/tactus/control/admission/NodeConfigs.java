@@ -17,6 +17,7 @@ import io.tactus.dataplane.pace.Rates;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.SchedulerSetup;
 import io.tactus.dataplane.stats.FlowStats;
+import io.tactus.dataplane.stats.HistogramBudget;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collection;
@@ -31,6 +32,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Turns a plan into what each node is told. A stateless node is told of no flow. */
 public final class NodeConfigs {
+    private static final int LARGE = 1024;
+
     private final Topology topology;
     private final int overheadBytes;
     private final Map<PortRef, Map<PortRef, Integer>> routes = new HashMap<>();
@@ -93,7 +96,7 @@ public final class NodeConfigs {
                 new NodeConfig(
                         topology.nodes().get(node).name(),
                         overheadBytes,
-                        plan.timing() == Timing.LIVE,
+                        histograms(plan),
                         plan.timing().quantumNanos(),
                         topologyHash,
                         flowsHash,
@@ -106,6 +109,15 @@ public final class NodeConfigs {
                         own,
                         fabric(plan, node))));
         return configs;
+    }
+
+    private HistogramBudget.Setting histograms(Plan plan) {
+        if (plan.timing() == Timing.LIVE) {
+            return HistogramBudget.Setting.LIVE;
+        }
+        return plan.flows().size() + topology.nodes().size() > LARGE
+                ? HistogramBudget.Setting.LARGE_SIMULATION
+                : HistogramBudget.Setting.SIMULATION;
     }
 
     /** The index of one port among the routes of another. */

@@ -33,8 +33,8 @@ final class PortLoop implements DeviceHost {
 
     private final PacketLoop loop;
     private final Ledger nodeLedger;
-    private final Ledger ownLedger =
-            new Ledger(new PacketPool(0, INCOMING_BYTES), new HistogramBudget(true), PacketObserver.NONE);
+    private final Ledger ownLedger = new Ledger(
+            new PacketPool(0, INCOMING_BYTES), new HistogramBudget(HistogramBudget.Setting.LIVE), PacketObserver.NONE);
     private final Set<Conduit> devices = new HashSet<>();
     private final Map<Verdict, Long> reported = new EnumMap<>(Verdict.class);
     private final PacketBatch copies = new PacketBatch();

@@ -42,7 +42,7 @@ public final class Node implements Duty {
             PacketObserver observer,
             long nowNanos) {
         name = config.name();
-        ledger = new Ledger(new PacketPool(0, PACKET_MEMORY_BYTES), new HistogramBudget(config.live()), observer);
+        ledger = new Ledger(new PacketPool(0, PACKET_MEMORY_BYTES), new HistogramBudget(config.histograms()), observer);
         if (!config.ports().isEmpty()) {
             ledger.timeBestEffort();
         }

@@ -5,6 +5,7 @@ import io.tactus.dataplane.classify.Prefix;
 import io.tactus.dataplane.fabric.FabricSetup;
 import io.tactus.dataplane.schedule.Discipline;
 import io.tactus.dataplane.schedule.SchedulerSetup;
+import io.tactus.dataplane.stats.HistogramBudget;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param name the node's name
  * @param overheadBytes added to each packet's length wherever a rate is charged
- * @param live false in a simulation
+ * @param histograms how much memory they may take
  * @param quantumNanos how far ahead of their times packets may be sent
  * @param topology a hash of the nodes, ports and links, which neighbours must share
  * @param flowsHash a hash of the flows, which they should
@@ -25,7 +26,7 @@ import org.jspecify.annotations.Nullable;
 public record NodeConfig(
         String name,
         int overheadBytes,
-        boolean live,
+        HistogramBudget.Setting histograms,
         long quantumNanos,
         int topology,
         int flowsHash,

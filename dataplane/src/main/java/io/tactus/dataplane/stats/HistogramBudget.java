@@ -11,12 +11,30 @@ import org.jspecify.annotations.Nullable;
 public final class HistogramBudget {
     private final Map<DelayHistogram.Grade, Integer> left = new EnumMap<>(DelayHistogram.Grade.class);
 
-    public HistogramBudget(boolean live) {
-        left.put(DelayHistogram.Grade.FINE, 64);
-        left.put(DelayHistogram.Grade.MEDIUM, 1024 - 64);
+    /** What a node is part of. */
+    public enum Setting {
+        LIVE,
+        SIMULATION,
+        /** With so many flows and nodes that each must make do with little. */
+        LARGE_SIMULATION
+    }
+
+    private final boolean frugal;
+
+    public HistogramBudget(Setting setting) {
+        frugal = setting == Setting.LARGE_SIMULATION;
+        if (!frugal) {
+            left.put(DelayHistogram.Grade.FINE, 64);
+            left.put(DelayHistogram.Grade.MEDIUM, 1024 - 64);
+        }
+        boolean live = setting == Setting.LIVE;
         left.put(
                 live ? DelayHistogram.Grade.COARSE : DelayHistogram.Grade.PACKED,
                 live ? 16_384 - 1024 : Integer.MAX_VALUE);
+    }
+
+    DelayHistogram forBestEffort() {
+        return new DelayHistogram(frugal ? DelayHistogram.Grade.PACKED : DelayHistogram.Grade.FINE);
     }
 
     @Nullable

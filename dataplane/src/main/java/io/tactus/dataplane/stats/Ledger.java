@@ -56,7 +56,7 @@ public final class Ledger {
 
     /** Gives best effort a histogram. A node with no port needs none. */
     public void timeBestEffort() {
-        bestEffort.stats.delays = new DelayHistogram(DelayHistogram.Grade.FINE);
+        bestEffort.stats.delays = budget.forBestEffort();
     }
 
     /** Starts to count a flow under an account, which may have counts already. */

@@ -20,8 +20,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 class FlowQueuesTest {
     private static final long MILLI = 1_000_000;
 
-    private final Ledger ledger =
-            new Ledger(new PacketPool(0, 1 << 28), new HistogramBudget(true), PacketObserver.NONE);
+    private final Ledger ledger = new Ledger(
+            new PacketPool(0, 1 << 28), new HistogramBudget(HistogramBudget.Setting.LIVE), PacketObserver.NONE);
     private final FlowQueues queues = new FlowQueues(1_000_000, 1000, 8_000_000, ledger);
 
     private void add(int hash, int count, int bytes, boolean ecnCapable) {

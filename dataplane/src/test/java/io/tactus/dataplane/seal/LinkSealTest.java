@@ -30,8 +30,8 @@ class LinkSealTest {
     private static final byte[] DATA = HexFormat.of().parseHex("01020001" + "00".repeat(46) + "cafe");
     private static final byte[] HELLO = HexFormat.of().parseHex("0103000000000000" + "11".repeat(44));
 
-    private final Ledger ledger =
-            new Ledger(new PacketPool(0, 1 << 20), new HistogramBudget(false), PacketObserver.NONE);
+    private final Ledger ledger = new Ledger(
+            new PacketPool(0, 1 << 20), new HistogramBudget(HistogramBudget.Setting.SIMULATION), PacketObserver.NONE);
     private final List<byte[]> recording = new ArrayList<>();
     private LinkSeal a = new LinkSeal(KEY, "a", "b", 100);
     private LinkSeal b = new LinkSeal(KEY, "b", "a", 200);

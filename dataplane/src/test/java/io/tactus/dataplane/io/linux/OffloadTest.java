@@ -32,8 +32,8 @@ class OffloadTest {
             "6000 0000 0000 0640 fd000001000000000000000000000001 fd000002000000000000000000000001";
     private static final String TCP = "c000 1451 fffffc00 00000001 5018 ffff 0000 0000";
 
-    private final Ledger ledger =
-            new Ledger(new PacketPool(0, 1 << 20), new HistogramBudget(true), PacketObserver.NONE);
+    private final Ledger ledger = new Ledger(
+            new PacketPool(0, 1 << 20), new HistogramBudget(HistogramBudget.Setting.LIVE), PacketObserver.NONE);
     private final PacketBatch packets = new PacketBatch();
     private final byte[] payload = new byte[2500];
 
