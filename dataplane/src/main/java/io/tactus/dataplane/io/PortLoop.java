@@ -21,25 +21,31 @@ import java.util.Set;
 
 /**
  * A further loop of one node, which makes the system calls of some of its ports. Classifying, scheduling and counting stay
- * on the node's own loop. A packet counts as queued, and its delay runs on, until this loop has written it.
+ * on the node's own loop. A packet counts as queued, and its delay runs on, until this loop starts to write it.
  */
 final class PortLoop implements DeviceHost {
     /** Few, since they stand in line behind the scheduler. */
     private static final int OUTGOING_BATCHES = 8;
 
+    /** These stand in for a socket's buffer. */
     private static final int INCOMING_BATCHES = 1024;
+
     private static final long INCOMING_BYTES = 16 << 20;
     private static final long COLLECT_NANOS = 1_000_000;
 
     private final PacketLoop loop;
     private final Ledger nodeLedger;
+
+    /** The limit is on what is lent. One on the pool would let packets of one size use it up for good. */
     private final Ledger ownLedger = new Ledger(
-            new PacketPool(0, INCOMING_BYTES), new HistogramBudget(HistogramBudget.Setting.LIVE), PacketObserver.NONE);
+            new PacketPool(0, Long.MAX_VALUE), new HistogramBudget(HistogramBudget.Setting.LIVE), PacketObserver.NONE);
+
     private final Set<Conduit> devices = new HashSet<>();
     private final Map<Verdict, Long> reported = new EnumMap<>(Verdict.class);
     private final PacketBatch copies = new PacketBatch();
     private final Handover<Remote> incoming;
     private final Handover<Remote> outgoing;
+    private long lentBytes;
 
     private final class Remote implements Conduit {
         final Inbox inbox;
@@ -55,7 +61,10 @@ final class PortLoop implements DeviceHost {
         }
 
         private void arrive(PacketBatch batch, long unusedNanos) {
-            if (!incoming.lend(batch, this)) {
+            incoming.collect();
+            if (lentBytes < INCOMING_BYTES && incoming.lend(batch, this)) {
+                lentBytes += bytesOf(batch);
+            } else {
                 for (int i = 0; i < batch.size(); i++) {
                     ownLedger.reject(batch.get(i), Verdict.SOCKET_FULL);
                 }
@@ -144,14 +153,11 @@ final class PortLoop implements DeviceHost {
         return loop.call(() -> {
             devices.forEach(Conduit::countDrops);
             Map<Verdict, Long> fresh = new EnumMap<>(Verdict.class);
-            // Memory here stands in for a socket's buffer.
             ownLedger
                     .counts()
                     .drops()
-                    .forEach((reason, count) -> fresh.merge(
-                            reason == Verdict.NO_MEMORY ? Verdict.SOCKET_FULL : reason,
-                            count - Objects.requireNonNullElse(reported.put(reason, count), 0L),
-                            Long::sum));
+                    .forEach((reason, count) ->
+                            fresh.put(reason, count - Objects.requireNonNullElse(reported.put(reason, count), 0L)));
             return fresh;
         });
     }
@@ -166,7 +172,16 @@ final class PortLoop implements DeviceHost {
         inbox.flush();
     }
 
+    private static long bytesOf(PacketBatch batch) {
+        long bytes = 0;
+        for (int i = 0; i < batch.size(); i++) {
+            bytes += batch.get(i).buffer.capacity();
+        }
+        return bytes;
+    }
+
     private void release(Handover.Parcel<Remote> parcel) {
+        lentBytes -= bytesOf(parcel.batch);
         for (int i = 0; i < parcel.batch.size(); i++) {
             ownLedger.dismiss(parcel.batch.get(i));
         }
