@@ -41,6 +41,7 @@ final class LinkSocket {
         final LinkInput input;
         final @Nullable LinkSeal seal;
         final Outlet outlet;
+        final Runnable greet;
         final long backlogLimitBytes;
 
         @Nullable
@@ -56,6 +57,7 @@ final class LinkSocket {
             this.input = input;
             this.seal = seal;
             outlet = seal == null ? this : new SealingOutlet(seal, this);
+            greet = () -> input.greet(System.nanoTime());
             peer = Addresses.toEndpoint(address);
             backlogLimitBytes = Math.max(LEAST_KERNEL_BACKLOG_BYTES, Rates.bytesIn(KERNEL_BACKLOG_NANOS, rateBps));
         }
@@ -145,7 +147,7 @@ final class LinkSocket {
         for (int i = 0; i < batch.size(); i++) {
             if (link == null) {
                 ledger.reject(batch.get(i), Verdict.STRANGER);
-            } else if (link.seal == null || link.seal.open(batch.get(i), ledger)) {
+            } else if (link.seal == null || link.seal.open(batch.get(i), ledger, link.greet)) {
                 link.input.accept(batch.get(i), nowNanos);
             }
         }

@@ -108,7 +108,7 @@ final class LinkExit implements Exit {
             waitNanos = delay.waitNanos(nowNanos);
         }
         flush();
-        greet(nowNanos);
+        greetIfDue(nowNanos);
         if (neighbour.state(nowNanos) != state) {
             state = neighbour.state(nowNanos);
             listener.run();
@@ -128,7 +128,7 @@ final class LinkExit implements Exit {
     private void add(Packet packet, long nowNanos) {
         if (batch.size() == 0) {
             // A hello that is due goes first: the peer needs it to read the times in what follows.
-            greet(nowNanos);
+            greetIfDue(nowNanos);
         }
         batch.add(packet);
         if (batch.isFull()) {
@@ -136,14 +136,19 @@ final class LinkExit implements Exit {
         }
     }
 
-    private void greet(long nowNanos) {
+    private void greetIfDue(long nowNanos) {
         if (neighbour.waitNanos(nowNanos) <= 0) {
-            neighbour.write(hello.wrap(helloPacket.buffer, 0), nowNanos);
-            helloPacket.departureNanos = nowNanos;
-            batch.add(helloPacket);
-            outlet.send(batch);
-            batch.clear();
+            greet(nowNanos);
         }
+    }
+
+    /** The batch must be empty, as it is between runs. */
+    void greet(long nowNanos) {
+        neighbour.write(hello.wrap(helloPacket.buffer, 0), nowNanos);
+        helloPacket.departureNanos = nowNanos;
+        batch.add(helloPacket);
+        outlet.send(batch);
+        batch.clear();
     }
 
     private void flush() {

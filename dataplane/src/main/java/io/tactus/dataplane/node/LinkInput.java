@@ -13,17 +13,18 @@ public final class LinkInput {
     private final VtrsHeader header = new VtrsHeader();
     private final Hello hello = new Hello();
     private final int index;
+    private final LinkExit exit;
     private final Neighbour neighbour;
     private final List<Ingress> ports;
     private final Egresses egresses;
     private final Ledger ledger;
     private final int overheadBytes;
 
-    LinkInput(
-            int index, NodeConfig config, Neighbour neighbour, List<Ingress> ports, Egresses egresses, Ledger ledger) {
+    LinkInput(int index, NodeConfig config, LinkExit exit, List<Ingress> ports, Egresses egresses, Ledger ledger) {
         this.ports = ports;
         this.index = index;
-        this.neighbour = neighbour;
+        this.exit = exit;
+        neighbour = exit.neighbour();
         this.egresses = egresses;
         this.ledger = ledger;
         overheadBytes = config.overheadBytes();
@@ -39,6 +40,11 @@ public final class LinkInput {
         } else {
             ledger.reject(packet, Verdict.MALFORMED);
         }
+    }
+
+    /** Sends the neighbour a hello out of turn. */
+    public void greet(long nowNanos) {
+        exit.greet(nowNanos);
     }
 
     private void forward(Packet packet, long nowNanos) {

@@ -68,8 +68,7 @@ public final class Node implements Duty {
         flows = new FlowTable(egresses, queueing, aqm, entry, ports, ledger);
         config.flows().forEach(flow -> flows.install(flow, nowNanos));
         for (LinkExit exit : linkExits) {
-            linkInputs.add(
-                    new LinkInput(ports.size() + linkInputs.size(), config, exit.neighbour(), ports, egresses, ledger));
+            linkInputs.add(new LinkInput(ports.size() + linkInputs.size(), config, exit, ports, egresses, ledger));
         }
     }
 

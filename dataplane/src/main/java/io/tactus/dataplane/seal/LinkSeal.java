@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.tactus.codec.Hello;
+import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
@@ -28,7 +29,6 @@ public final class LinkSeal {
     private static final int NAMES_BYTES = 16;
 
     private static final int FLAGS = 2;
-    private static final int SEALED = 0x10;
 
     /** A datagram that this many later ones have overtaken may be taken for a replay. */
     private static final int WINDOW = 1024;
@@ -38,6 +38,7 @@ public final class LinkSeal {
     private final byte[] bytes = new byte[(1 << 16) + NAMES_BYTES + TRAILER_BYTES];
     private final UnsafeBuffer scratch = new UnsafeBuffer(bytes);
     private final Hello hello = new Hello().wrap(scratch, 0);
+    private final Hello outgoingHello = new Hello();
     private final Hmac outgoing;
     private final Hmac incoming;
     private final long[] countsTaken = new long[WINDOW];
@@ -59,6 +60,12 @@ public final class LinkSeal {
         return new Hmac(new Hmac(key).of(label, label.length));
     }
 
+    /** Until the peer has been heard in a session, only hellos are worth sending. */
+    boolean maySend(Packet packet) {
+        return receiving != NONE
+                || outgoingHello.wrap(packet.buffer, packet.wireOffset()).isValid(packet.wireBytes());
+    }
+
     /** Returns the datagram with its trailer, in a packet from this pool. */
     Packet seal(Packet packet, PacketPool pool) {
         int at = packet.wireBytes();
@@ -66,7 +73,7 @@ public final class LinkSeal {
         if (hello.isValid(at)) {
             at = put(put(at, receiving), offered);
         }
-        bytes[FLAGS] |= SEALED;
+        bytes[FLAGS] |= VtrsHeader.SEALED;
         at = put(put(at, sending), ++count);
         scratch.putBytes(at, outgoing.of(bytes, at), 0, TAG_BYTES);
         Packet sealed = requireNonNull(pool.take(at + TAG_BYTES));
@@ -80,14 +87,18 @@ public final class LinkSeal {
         return at + Long.BYTES;
     }
 
-    /** Takes the trailer off a datagram from the peer and says true, or else ends it in the ledger. */
-    public boolean open(Packet packet, Ledger ledger) {
+    /**
+     * Takes the trailer off a datagram from the peer and says true, or else ends it in the ledger.
+     *
+     * @param greet sends the peer a hello at once
+     */
+    public boolean open(Packet packet, Ledger ledger, Runnable greet) {
         int lengthBytes = packet.lengthBytes - TRAILER_BYTES;
         if (lengthBytes <= FLAGS || !hasRightTag(packet)) {
             ledger.reject(packet, Verdict.FORGED);
             return false;
         }
-        bytes[FLAGS] &= ~SEALED;
+        bytes[FLAGS] &= ~VtrsHeader.SEALED;
         long session = scratch.getLong(lengthBytes, BIG_ENDIAN);
         boolean greeting = hello.isValid(lengthBytes - NAMES_BYTES);
         boolean first = receiving == NONE;
@@ -98,9 +109,13 @@ public final class LinkSeal {
         }
         boolean current = session == receiving && session != NONE;
         if (greeting && !current) {
-            // It may be a recording. With nothing better to go by, its offer is still worth a try.
-            sending = first ? scratch.getLong(lengthBytes - Long.BYTES, BIG_ENDIAN) : sending;
             ledger.dismiss(packet);
+            if (first) {
+                // It may be a recording. Each offer gets its own answer, so that no recording can crowd out the real
+                // one.
+                sending = scratch.getLong(lengthBytes - Long.BYTES, BIG_ENDIAN);
+                greet.run();
+            }
             return false;
         } else if (!current || !take(scratch.getLong(lengthBytes + Long.BYTES, BIG_ENDIAN))) {
             ledger.reject(packet, Verdict.REPLAYED);

@@ -3,6 +3,7 @@ package io.tactus.dataplane.seal;
 import io.tactus.dataplane.node.Outlet;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.PacketPool;
+import io.tactus.dataplane.packet.Verdict;
 
 /** Sends sealed copies of a link's datagrams. */
 public final class SealingOutlet implements Outlet {
@@ -18,6 +19,11 @@ public final class SealingOutlet implements Outlet {
 
     @Override
     public void send(PacketBatch batch) {
+        // A hello is always alone in its batch.
+        if (!seal.maySend(batch.get(0))) {
+            batch.fail(0, batch.size(), Verdict.LINK_DOWN);
+            return;
+        }
         for (int i = 0; i < batch.size(); i++) {
             sealed.add(seal.seal(batch.get(i), pool));
         }

@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.tactus.dataplane.packet.Packet;
+import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
 import io.tactus.dataplane.stats.HistogramBudget;
@@ -33,6 +34,7 @@ class LinkSealTest {
     private final Ledger ledger = new Ledger(
             new PacketPool(0, 1 << 20), new HistogramBudget(HistogramBudget.Setting.SIMULATION), PacketObserver.NONE);
     private final List<byte[]> recording = new ArrayList<>();
+    private final List<byte[]> answers = new ArrayList<>();
     private LinkSeal a = new LinkSeal(KEY, "a", "b", 100);
     private LinkSeal b = new LinkSeal(KEY, "b", "a", 200);
 
@@ -58,12 +60,18 @@ class LinkSealTest {
     /** Null if it does not pass. */
     private byte[] open(LinkSeal at, byte[] sealed) {
         Packet packet = packet(sealed);
-        if (!at.open(packet, ledger)) {
+        if (!at.open(packet, ledger, () -> answer(at))) {
             return null;
         }
         byte[] plain = bytes(packet);
         ledger.dismiss(packet);
         return plain;
+    }
+
+    /** It is held back, so it is no part of what has been seen on the wire. */
+    private void answer(LinkSeal from) {
+        seal(from, HELLO);
+        answers.add(recording.removeLast());
     }
 
     private void greetAndTalk() {
@@ -131,6 +139,44 @@ class LinkSealTest {
     }
 
     @Test
+    void anOldHelloThatFollowsEachRealOneDoesNotKeepARestartedNodeOut() {
+        byte[] old = seal(b, HELLO);
+        greetAndTalk();
+        b = new LinkSeal(KEY, "b", "a", 300);
+        greetAndTalk();
+        a = new LinkSeal(KEY, "a", "b", 400);
+        answers.clear();
+        open(a, seal(b, HELLO));
+        open(a, old);
+        assertThat(List.copyOf(answers))
+                .filteredOn(answer -> open(b, answer) != null)
+                .hasSize(1);
+        open(a, old);
+        assertThat(open(a, seal(b, HELLO))).isEqualTo(HELLO);
+        open(a, old);
+        assertThat(open(b, seal(a, HELLO))).isEqualTo(HELLO);
+        assertThat(open(b, seal(a, DATA))).isEqualTo(DATA);
+    }
+
+    @Test
+    void untilASessionIsOpenOnlyHellosAreSent() {
+        List<Integer> lengths = new ArrayList<>();
+        SealingOutlet outlet = new SealingOutlet(a, batch -> lengths.add(batch.get(0).lengthBytes));
+        assertThat(send(outlet, DATA)).isEqualTo(Verdict.LINK_DOWN);
+        assertThat(send(outlet, HELLO)).isEqualTo(Verdict.PASS);
+        greetAndTalk();
+        assertThat(send(outlet, DATA)).isEqualTo(Verdict.PASS);
+        assertThat(lengths).containsExactly(HELLO.length + 48, DATA.length + 32);
+    }
+
+    private Verdict send(SealingOutlet outlet, byte[] plain) {
+        PacketBatch batch = new PacketBatch();
+        batch.add(packet(plain));
+        outlet.send(batch);
+        return batch.get(0).verdict;
+    }
+
+    @Test
     void nothingRecordedPassesAfterRestartsOrKeepsTheLinkFromComingBack() {
         Random random = new Random(1);
         for (int round = 0; round < 40; round++) {
@@ -139,7 +185,8 @@ class LinkSealTest {
             a = (who & 1) == 0 ? a : new LinkSeal(KEY, "a", "b", random.nextLong());
             b = (who & 2) == 0 ? b : new LinkSeal(KEY, "b", "a", random.nextLong());
             Collections.shuffle(recording, random);
-            assertThat(recording).allMatch(datagram -> open(a, datagram) == null && open(b, datagram) == null);
+            assertThat(List.copyOf(recording))
+                    .allMatch(datagram -> open(a, datagram) == null && open(b, datagram) == null);
         }
     }
 }
