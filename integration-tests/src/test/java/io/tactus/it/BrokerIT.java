@@ -237,7 +237,7 @@ class BrokerIT {
     @Test
     void theCommandsChangeFlowsAndSighupReloadsAGoodFileOnly() throws Exception {
         Path file = file("vista", 9, "");
-        try (Child tactus = Host.HERE.tactus("run", file, "--state", folder.resolve("state"))) {
+        try (Child tactus = Host.HERE.with("nohup").tactus("run", file, "--state", folder.resolve("state"))) {
             ApiClient api = Control.of(tactus);
             assertThat(flow(0, "add", "voice", "-f", file, "--from=a.p", "--to=c.p", "--deadline=20ms", "--dport=9"))
                     .contains("voice: admitted at", "on a > b > c, with a promise of 20ms");

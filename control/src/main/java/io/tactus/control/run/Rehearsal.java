@@ -51,7 +51,7 @@ public final class Rehearsal {
             if (NANOS > 0) {
                 play(Miniature.of(network, nodes), key, NANOS);
             }
-        } catch (IOException e) {
+        } catch (IOException | RuntimeException e) {
             LOG.info("the first packets will be slow, since warming up on loopback failed: {}", e.getMessage());
         }
     }
