@@ -13,11 +13,17 @@ import tools.jackson.databind.json.JsonMapper;
 public final class RunningLab implements AutoCloseable {
     private final Path file;
     private final JsonNode first;
+    private boolean down;
 
     public RunningLab(Path file, Object... options) throws IOException, InterruptedException {
+        this(Host.HERE, file, options);
+    }
+
+    /** The host gives the lab its environment. */
+    public RunningLab(Host host, Path file, Object... options) throws IOException, InterruptedException {
         this.file = file;
         first = new JsonMapper()
-                .readTree(Host.HERE.runTactus(Stream.concat(Stream.of("lab", "up", file, "--json"), Stream.of(options))
+                .readTree(host.runTactus(Stream.concat(Stream.of("lab", "up", file, "--json"), Stream.of(options))
                         .toArray()));
     }
 
@@ -30,6 +36,11 @@ public final class RunningLab implements AutoCloseable {
     public static Host inside(JsonNode entry) {
         return new Host(
                 List.of("ip", "netns", "exec", entry.required("namespace").asString()));
+    }
+
+    /** The status that {@code lab up} printed. */
+    public JsonNode firstStatus() {
+        return first;
     }
 
     public JsonNode status() throws IOException, InterruptedException {
@@ -93,13 +104,17 @@ public final class RunningLab implements AutoCloseable {
 
     /** Takes it down, and returns its report. */
     public JsonNode down() throws IOException, InterruptedException {
-        return new JsonMapper().readTree(Host.HERE.runTactus("lab", "down", file, "--json"));
+        String report = Host.HERE.runTactus("lab", "down", file, "--json");
+        down = true;
+        return new JsonMapper().readTree(report);
     }
 
     @Override
     public void close() throws IOException {
         try {
-            down();
+            if (!down) {
+                down();
+            }
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
             throw new IOException(e);

@@ -92,7 +92,7 @@ public final class Soak {
 
     private Soak(RunningLab lab) throws IOException, InterruptedException {
         this.lab = lab;
-        String url = lab.status().required("control").asString();
+        String url = lab.firstStatus().required("control").asString();
         api = new ApiClient(
                 HostPort.parse(url.replaceAll("^http://|/$", ""), false),
                 null,

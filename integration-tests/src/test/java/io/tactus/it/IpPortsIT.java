@@ -42,11 +42,15 @@ class IpPortsIT {
     private Host east;
 
     private void up(String rate) throws Exception {
+        up(rate, false);
+    }
+
+    private void up(String rate, boolean keyed) throws Exception {
         Needs.root();
         Needs.programs("tracepath", "tshark", "tcpdump", "socat", "nft", "ethtool");
-        file = Files.writeString(folder.resolve("net.yaml"), NETWORK.replace("RATE", rate));
-        lab = new RunningLab(file);
-        JsonNode status = lab.status();
+        file = Files.writeString(folder.resolve("net.yaml"), NETWORK.replace("RATE", rate) + "authenticate: " + keyed);
+        lab = new RunningLab(Host.HERE.with("env", "TACTUS_KEY=" + (keyed ? "k".repeat(32) : "")), file);
+        JsonNode status = lab.firstStatus();
         west = RunningLab.inside(status.at("/nodes/0"));
         core = RunningLab.inside(status.at("/nodes/1"));
         east = RunningLab.inside(status.at("/nodes/2"));
@@ -60,7 +64,7 @@ class IpPortsIT {
     }
 
     private String log(String node) throws Exception {
-        return Files.readString(Path.of(lab.status().get("logs").asString(), node + ".log"));
+        return Files.readString(Path.of(lab.firstStatus().get("logs").asString(), node + ".log"));
     }
 
     /** Pings until the output has this text. */
@@ -130,8 +134,9 @@ class IpPortsIT {
     }
 
     @Test
-    void theDissectorShowsTheHeaderAndAnOuterCongestionMarkReachesTheInnerPacket() throws Exception {
-        up("100mbit");
+    void onAnAuthenticatedLinkTheDissectorShowsTheHeaderAndAnOuterCongestionMarkReachesTheInnerPacket()
+            throws Exception {
+        up("100mbit", true);
         Path link = folder.resolve("link.pcap");
         Path port = folder.resolve("port.pcap");
         try (Child onLink = Wires.tcpdump(core, "link0", link, 2, "src 198.18.0.1 and udp[9] = 1");

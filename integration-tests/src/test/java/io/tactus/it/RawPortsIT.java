@@ -56,7 +56,7 @@ class RawPortsIT {
                 folder.resolve("net.yaml"),
                 pseudowire ? Files.readString(Host.root().resolve("examples/pseudowire.yaml")) : BUMP);
         try (RunningLab lab = new RunningLab(file)) {
-            JsonNode status = lab.status();
+            JsonNode status = lab.firstStatus();
             Host near = RunningLab.inside(status.at("/hosts/0"));
             Host far = RunningLab.inside(status.at("/hosts/1"));
             assertThat(lab.host("west.eth").run("ping", "-c", 1, "-W", 10, "-M", "do", "-s", 1472, "198.19.0.2"))
