@@ -19,15 +19,20 @@ public record Delays(long[] nanos, long[] counts) {
     /** The significant bits of HdrHistogram's two digits: 1%. */
     static final int BITS = 8;
 
-    /** Takes buckets in rising order. */
+    /** Takes buckets in rising order. Each thread keeps one, since growing anew would make most of a node's garbage. */
     private static final class Builder implements DelayHistogram.Buckets {
-        private final int bits;
+        private static final ThreadLocal<Builder> OWN = ThreadLocal.withInitial(Builder::new);
+
+        private int bits;
         private long[] nanos = new long[16];
         private long[] counts = new long[16];
         private int size;
 
-        Builder(int bits) {
-            this.bits = bits;
+        static Builder start(int bits) {
+            Builder builder = OWN.get();
+            builder.bits = bits;
+            builder.size = 0;
+            return builder;
         }
 
         @Override
@@ -52,7 +57,7 @@ public record Delays(long[] nanos, long[] counts) {
         if (histogram == null) {
             return NONE;
         }
-        Builder builder = new Builder(BITS);
+        Builder builder = Builder.start(BITS);
         histogram.read(builder);
         return builder.build();
     }
@@ -67,7 +72,7 @@ public record Delays(long[] nanos, long[] counts) {
     }
 
     private Delays merge(Delays other, int sign) {
-        Builder builder = new Builder(BITS);
+        Builder builder = Builder.start(BITS);
         for (int own = 0, theirs = 0; own < nanos.length || theirs < other.nanos.length; ) {
             long ownNanos = own < nanos.length ? nanos[own] : Long.MAX_VALUE;
             long theirNanos = theirs < other.nanos.length ? other.nanos[theirs] : Long.MAX_VALUE;
@@ -82,7 +87,7 @@ public record Delays(long[] nanos, long[] counts) {
 
     /** With buckets that keep this many significant bits, from 1 up. */
     public Delays coarsened(int bits) {
-        Builder builder = new Builder(bits);
+        Builder builder = Builder.start(bits);
         for (int i = 0; i < nanos.length; i++) {
             builder.take(nanos[i], counts[i]);
         }
