@@ -19,7 +19,7 @@ record Obstacle(String reason, @Nullable Hop hop) {
     static Optional<Obstacle> of(Book book, FlowSpec spec, long rateBps) {
         if (spec.path().isEmpty()) {
             return Optional.of(new Obstacle(
-                    "no path of links leads from " + book.topology.name(spec.from()) + " to "
+                    book.topology.noPath(spec.from(), spec.to()) + " from " + book.topology.name(spec.from()) + " to "
                             + book.topology.name(spec.to()),
                     null));
         }

@@ -2,6 +2,7 @@ package io.tactus.control.admission;
 
 import io.tactus.control.network.Hop;
 import io.tactus.control.network.PortRef;
+import io.tactus.control.network.PortSpec;
 import io.tactus.control.network.Topology;
 import java.util.List;
 
@@ -30,7 +31,8 @@ public record WireRate(Hop hop, long largestPacketsBps, long smallPacketsBps) {
         }
         for (Hop port : topology.hops()) {
             PortRef from = new PortRef(port.node(), port.egress());
-            for (PortRef to : port.link() == null ? topology.destinations(from) : List.<PortRef>of()) {
+            boolean paired = port.link() == null && !(topology.port(from).attachment() instanceof PortSpec.Tun);
+            for (PortRef to : paired ? topology.destinations(from) : List.<PortRef>of()) {
                 List<Hop> path = topology.path(from, to);
                 path.forEach(hop -> longestPath[hop.id()] = Math.max(longestPath[hop.id()], path.size()));
             }
@@ -39,7 +41,7 @@ public record WireRate(Hop hop, long largestPacketsBps, long smallPacketsBps) {
                 .filter(link -> link.hop().link() != null)
                 .map(link -> {
                     Hop hop = link.hop();
-                    int hops = Math.max(2, longestPath[hop.id()]);
+                    int hops = Math.max(2, Math.max(longestPath[hop.id()], topology.longestTunPath(hop)));
                     long capacityBps = link.load().capacityBps();
                     double restBps = (capacityBps - link.reservedBps())
                             * growth(plan, hop, hops, link.load().maxPacketBytes() - overheadBytes);

@@ -5,10 +5,8 @@ import static java.util.Objects.requireNonNullElse;
 
 import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.schedule.Discipline;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.BitSet;
-import java.util.Deque;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -16,6 +14,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import org.agrona.collections.IntArrayList;
 import org.jspecify.annotations.Nullable;
 
 /** The nodes, ports and links, and the shortest paths between them. */
@@ -34,7 +33,7 @@ public final class Topology {
     /** For each node searched from, the link by which each other node is first reached. */
     private final Map<Integer, @Nullable Hop[]> searches = new ConcurrentHashMap<>();
 
-    private int tunMtuBytes;
+    private @Nullable TunPaths tunPaths;
 
     /** Each egress's scheduler, its own or its node's, passes through {@code substitute}. */
     public Topology(List<NodeSpec> nodes, List<LinkSpec> links, UnaryOperator<SchedulerSpec> substitute) {
@@ -154,7 +153,10 @@ public final class Topology {
      * Empty if there is no way, or none that a header can hold.
      */
     public List<Hop> path(PortRef from, PortRef to) {
-        return path(from, to, searches.computeIfAbsent(from.node(), node -> search(node, new BitSet())));
+        return path(
+                from,
+                to,
+                searches.computeIfAbsent(from.node(), node -> search(node, new BitSet(), new IntArrayList())));
     }
 
     /** The same to any port, without the links that have these indices. */
@@ -162,7 +164,7 @@ public final class Topology {
         if (deadLinks.isEmpty()) {
             return to -> path(from, to);
         }
-        @Nullable Hop[] reachedBy = search(from.node(), deadLinks);
+        @Nullable Hop[] reachedBy = search(from.node(), deadLinks, new IntArrayList());
         return to -> path(from, to, reachedBy);
     }
 
@@ -178,18 +180,27 @@ public final class Topology {
         return List.copyOf(backwards.reversed());
     }
 
-    private @Nullable Hop[] search(int start, BitSet deadLinks) {
+    /** Breadth first. It leaves the nodes in {@code order} as they were reached. */
+    @Nullable
+    Hop[] search(int start, BitSet deadLinks, IntArrayList order) {
         @Nullable Hop[] reachedBy = new Hop[nodes.size()];
-        Deque<Integer> frontier = new ArrayDeque<>(List.of(start));
-        while (!frontier.isEmpty()) {
-            for (Hop link : linksOf(frontier.remove())) {
+        order.addInt(start);
+        for (int next = 0; next < order.size(); next++) {
+            for (Hop link : linksOf(order.getInt(next))) {
                 if (link.peer() != start && reachedBy[link.peer()] == null && !deadLinks.get(linkIndex(link))) {
                     reachedBy[link.peer()] = link;
-                    frontier.add(link.peer());
+                    order.addInt(link.peer());
                 }
             }
         }
         return reachedBy;
+    }
+
+    /** Says why {@link #path} is empty, as the start of a sentence that ends with where to. */
+    public String noPath(PortRef from, PortRef to) {
+        return search(from.node(), new BitSet(), new IntArrayList())[to.node()] == null
+                ? "no path of links leads"
+                : "no path within the limit of " + VtrsHeader.MAX_HOPS + " links leads";
     }
 
     /** The names of a path's nodes. */
@@ -231,14 +242,23 @@ public final class Topology {
         if (port.mtuBytes().isPresent() || !(port.attachment() instanceof PortSpec.Tun)) {
             return port.largestPacketBytes();
         }
-        if (tunMtuBytes == 0) {
-            tunMtuBytes = tuns.stream()
-                    .flatMapToInt(from ->
-                            tuns.stream().mapToInt(to -> carriedBytes(path(from, to), PortSpec.DEFAULT_MTU_BYTES)))
-                    .min()
-                    .orElseThrow();
+        return tunPaths().mtuBytes();
+    }
+
+    /** The egresses of the longest path between two TUN ports that takes this link, or zero. */
+    public int longestTunPath(Hop link) {
+        return tunPaths().longest(link);
+    }
+
+    private TunPaths tunPaths() {
+        if (tunPaths == null) {
+            tunPaths = new TunPaths(this, tuns);
         }
-        return tunMtuBytes;
+        return tunPaths;
+    }
+
+    int carriedBytes(LinkSpec link, int pathHops) {
+        return link.mtuBytes() - encapsulationBytes(link, pathHops);
     }
 
     /** The largest packet, up to a limit, that crosses every link of a path unfragmented. */
@@ -246,7 +266,7 @@ public final class Topology {
         int bytes = limitBytes;
         for (Hop hop : path) {
             if (hop.link() != null) {
-                bytes = Math.min(bytes, hop.link().mtuBytes() - encapsulationBytes(hop.link(), path.size()));
+                bytes = Math.min(bytes, carriedBytes(hop.link(), path.size()));
             }
         }
         return bytes;

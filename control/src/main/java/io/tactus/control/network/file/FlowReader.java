@@ -68,7 +68,8 @@ final class FlowReader {
         return PortReader.ends(section, names, isSound, topology).map(ends -> {
             PortRef from = ends.getFirst();
             PortRef to = ends.getLast();
-            rule.ifPresent(keys -> MatchReader.checkAgainst(topology.port(from).attachment(), match, keys));
+            rule.ifPresent(keys -> MatchReader.checkAgainst(
+                    topology.port(from).attachment(), topology.port(to).attachment(), match, keys));
             int packetBytes = statedPacketBytes.orElse(topology.mtuBytes(to));
             int largestBytes = topology.port(to).largestPacketBytes();
             if (packetBytes > largestBytes) {

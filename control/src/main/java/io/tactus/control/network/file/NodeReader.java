@@ -31,16 +31,19 @@ final class NodeReader {
     }
 
     List<NodeSpec> read(Section section) {
-        if (section.members().size() > MAX_NODES) {
-            throw section.self()
-                    .problems()
-                    .fatal(section.self().line(), "more than the limit of " + MAX_NODES + " nodes");
-        } else if (section.sound() && section.members().isEmpty()) {
+        limit(section, MAX_NODES, "nodes");
+        if (section.sound() && section.members().isEmpty()) {
             section.self().error("needs at least one node");
         }
         List<NodeSpec> nodes = new ArrayList<>();
         section.forEachNamed((name, field) -> nodes.add(node(nodes.size(), name, field.section())));
         return nodes;
+    }
+
+    private static void limit(Section section, int most, String what) {
+        if (section.members().size() > most) {
+            throw section.self().problems().fatal(section.self().line(), "more than the limit of " + most + " " + what);
+        }
     }
 
     private NodeSpec node(int index, String name, Section section) {
@@ -54,13 +57,10 @@ final class NodeReader {
             section.at("address").error("is also the address of " + owner);
         }
         List<PortSpec> own = new ArrayList<>();
-        section.get("ports")
-                .ifPresent(all -> all.section()
-                        .forEachNamed(
-                                (port, field) -> own.add(ports.read(new PortRef(index, own.size()), port, field))));
-        if (own.size() > MAX_PORTS) {
-            section.at("ports").error("more than the limit of " + MAX_PORTS + " ports");
-        }
+        section.get("ports").map(Field::section).ifPresent(all -> {
+            limit(all, MAX_PORTS, "ports at a node");
+            all.forEachNamed((port, field) -> own.add(ports.read(new PortRef(index, own.size()), port, field)));
+        });
         SchedulerSpec scheduler = FabricRules.read(section, own)
                 .or(() -> EgressReader.scheduler(section))
                 .orElse(SchedulerSpec.of(own.isEmpty() ? Discipline.BCSQ : Discipline.VISTA, null));
@@ -86,7 +86,7 @@ final class NodeReader {
                 .flatMap(cpu -> cpu.as(text -> Scalars.integer(text, 0, Transport.MAX_CPU)).stream())
                 .toList();
         if (section.has("cpus") && listed.size() != count) {
-            section.at("cpus").error("needs one processor for each thread, and the node has " + count);
+            section.at("cpus").error("needs one processor for each thread, as in [2, 3], and the node has " + count);
         } else if (Set.copyOf(cpus).size() < cpus.size()) {
             section.at("cpus").error("names a processor twice");
         }

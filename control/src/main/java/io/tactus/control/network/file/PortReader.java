@@ -140,7 +140,7 @@ final class PortReader {
                                 .error("is also the target of " + topology.name(to)
                                         + ", so each datagram would go round for ever");
                     } else if (linksAreSound && topology.path(ref, to).isEmpty()) {
-                        section.at("to").error("no path of links leads to " + topology.name(to));
+                        section.at("to").error(topology.noPath(ref, to) + " to " + topology.name(to));
                     }
                 }
                 case PortSpec.Raw(var _, PortRef to) -> {
@@ -149,7 +149,7 @@ final class PortReader {
                                     && !(topology.port(to).attachment() instanceof PortSpec.Raw))) {
                         section.at("to").error("must be another raw port");
                     } else if (linksAreSound && topology.path(ref, to).isEmpty()) {
-                        section.at("to").error("no path of links leads to " + topology.name(to));
+                        section.at("to").error(topology.noPath(ref, to) + " to " + topology.name(to));
                     }
                 }
                 case PortSpec.Target _ -> {

@@ -106,8 +106,9 @@ final class TrafficReader {
         }
         Optional<List<PortRef>> ends = ports.ends(section, topology);
         ends.filter(pair -> topology.path(pair.getFirst(), pair.getLast()).isEmpty())
-                .ifPresent(
-                        pair -> section.at("to").error("no path of links leads to " + topology.name(pair.getLast())));
+                .ifPresent(pair -> section.at("to")
+                        .error(topology.noPath(pair.getFirst(), pair.getLast()) + " to "
+                                + topology.name(pair.getLast())));
         return ends;
     }
 

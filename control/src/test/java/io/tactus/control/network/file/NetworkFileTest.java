@@ -8,11 +8,14 @@ import static org.assertj.core.api.Assertions.catchThrowableOfType;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.tactus.control.admission.Admission;
+import io.tactus.control.admission.FlowPlan;
 import io.tactus.control.admission.Plan;
 import io.tactus.control.admission.Timing;
+import io.tactus.control.admission.WireRate;
 import io.tactus.control.network.FlowSpec;
 import io.tactus.control.network.Hop;
 import io.tactus.control.network.Network;
+import io.tactus.control.network.PortRef;
 import io.tactus.dataplane.classify.Match;
 import io.tactus.dataplane.classify.PortRange;
 import io.tactus.dataplane.schedule.Discipline;
@@ -227,6 +230,53 @@ class NetworkFileTest {
     @Test
     void refusesAFilePastTheSizeLimit() {
         assertThatThrownBy(() -> read(new byte[NetworkFile.MAX_BYTES + 1])).hasMessageContaining("64 MiB");
+    }
+
+    private static String nodeWithPorts(int count) {
+        return IntStream.range(0, count)
+                .mapToObj(i -> "      p" + i + ": {type: tun}\n")
+                .collect(joining("", "version: 1\nnodes:\n  a:\n    ports:\n", ""));
+    }
+
+    @Test
+    void takesAsManyPortsAsTheLimitAndRefusesOneMore() {
+        assertThat(WireRate.allOf(Admission.plan(NetworkFile.parse("net.yaml", nodeWithPorts(60_000)), Timing.LIVE)))
+                .isEmpty();
+        assertThat(errors(nodeWithPorts(60_001))).singleElement().asString().contains("limit of 60000 ports");
+    }
+
+    @Test
+    void onAChainPastTheLimitOfAPathTheRefusalNamesItAndTheMtuIsThatOfTheLongestPathWithin() {
+        String text = "version: 1\nnodes:\n"
+                + IntStream.rangeClosed(0, 256)
+                        .mapToObj(i -> "  n" + i + ": {ports: {p: {type: tun}}}\n")
+                        .collect(joining())
+                + IntStream.range(0, 256)
+                        .mapToObj(i -> "  - {between: [n%d, n%d], rate: 1gbit}\n".formatted(i, i + 1))
+                        .collect(joining("", "links:\n", ""))
+                + "flows: {near: {from: n0.p, to: n255.p, rate: 1mbit}, far: {from: n0.p, to: n256.p, rate: 1mbit}}";
+        Plan plan = Admission.plan(NetworkFile.parse("net.yaml", text), Timing.LIVE);
+        assertThat(plan.refused())
+                .singleElement()
+                .extracting(FlowPlan::refusal)
+                .asString()
+                .contains("limit of 255 links");
+        assertThat(plan.network().topology().mtuBytes(new PortRef(0, 0))).isEqualTo(1500 - 28 - 48 - 2 * 255);
+    }
+
+    @Test
+    void warnsOfAProxysFlowThatMatchesOnThePortThatClientsSendTo() {
+        String text = """
+                version: 1
+                nodes: {a: {ports: {i: {type: proxy, listen: "127.0.0.1:7001", to: a.o}, o: {type: proxy, target: "127.0.0.1:7002"}}}}
+                flows:
+                  wrong: {from: a.i, to: a.o, rate: 1mbit, match: {dport: 7001}}
+                  right: {from: a.i, to: a.o, rate: 1mbit, match: {dport: 7002}}
+                """;
+        assertThat(NetworkFile.parse("net.yaml", text).warnings())
+                .singleElement()
+                .asString()
+                .startsWith("net.yaml:4: flows.wrong.match.dport: no client's datagram will match");
     }
 
     @Test
