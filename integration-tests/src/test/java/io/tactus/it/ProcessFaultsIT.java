@@ -192,7 +192,7 @@ class ProcessFaultsIT {
                 "{version: 1, authenticate: true, nodes: {a: {}, b: {}}, links: [{between: [a, b], rate: 1mbit}]}");
         try (Child node = new Host(List.of("env", "TACTUS_KEY=too-short")).tactus("run", file)) {
             assertThat(node.await()).isOne();
-            assertThat(node.err()).contains("TACTUS_KEY_FILE").doesNotContain("too-short");
+            assertThat(node.err()).contains("too short", "TACTUS_KEY_FILE").doesNotContain("too-short");
         }
     }
 }

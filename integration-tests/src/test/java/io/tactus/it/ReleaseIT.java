@@ -8,6 +8,7 @@ import io.tactus.testbed.Host;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -44,7 +45,7 @@ class ReleaseIT {
     @Test
     void itRunsTheDemoAndASimulationOnItsOwnRuntimeThroughALink() throws Exception {
         Host bare = new Host(List.of("env", "-i", "PATH=/usr/bin:/bin"));
-        Path link = Files.createSymbolicLink(folder.resolve("tactus"), home.resolve("bin/tactus"));
+        Path link = Files.createSymbolicLink(folder.resolve("tactus"), home.resolve("tactus"));
         try (Child demo = bare.start(link, "demo", "--duration", "1s", "--json")) {
             assertThat(demo.await()).isZero();
             assertThat(demo.err()).doesNotContain("WARNING", "warning", "Exception");
@@ -57,6 +58,33 @@ class ReleaseIT {
         assertThat(bare.run(
                         link, "sim", home.resolve("examples/compare.yaml"), "--report", folder.resolve("report.html")))
                 .contains("voice");
+    }
+
+    @Test
+    void everyLinkOfItsManualLeadsToAFileAndAHeading() throws Exception {
+        List<Path> pages;
+        try (Stream<Path> docs = Files.list(home.resolve("docs"))) {
+            pages = Stream.concat(docs, Stream.of(home.resolve("README.md")))
+                    .filter(page -> page.toString().endsWith(".md"))
+                    .toList();
+        }
+        assertThat(pages).hasSizeGreaterThan(10);
+        for (Path page : pages) {
+            Matcher link = Pattern.compile("]\\((?!http)([^)#]*)#?([^)]*)\\)").matcher(Files.readString(page));
+            while (link.find()) {
+                Path target = link.group(1).isEmpty() ? page : page.resolveSibling(link.group(1));
+                assertThat(target).as(page + link.group()).exists();
+                if (!link.group(2).isEmpty()) {
+                    assertThat(Files.readAllLines(target))
+                            .filteredOn(line -> line.startsWith("#"))
+                            .map(line -> line.toLowerCase(Locale.ROOT)
+                                    .replaceAll("^#+ |[^\\w -]", "")
+                                    .replace(' ', '-'))
+                            .as(page + link.group())
+                            .contains(link.group(2));
+                }
+            }
+        }
     }
 
     @Test

@@ -38,7 +38,8 @@ public final class NetworkKey {
         String secret = given.isEmpty() && !file.isEmpty() ? Secrets.read(Path.of(file), "key") : given;
         if (secret.length() < LEAST_CHARACTERS) {
             throw new IOException(
-                    network.file() + " asks for authenticated links, which need a key of " + LEAST_CHARACTERS
+                    (secret.isEmpty() ? "" : "the key is too short: ") + network.file()
+                            + " asks for authenticated links, which need a key of " + LEAST_CHARACTERS
                             + " characters or more in TACTUS_KEY, or in the file that TACTUS_KEY_FILE names. `openssl rand -hex 32` makes one");
         }
         return new NetworkKey(secret);

@@ -76,7 +76,7 @@ final class LabCommand {
         print(lab.status(), output);
         if (!output.isJson()) {
             output.out()
-                    .println("Try: tactus lab exec " + shellWord(file.toString()) + " "
+                    .println("Try: tactus lab exec " + Lab.shellWord(file.toString()) + " "
                             + firstTry(network.topology(), lab.manifest()));
         }
         return 0;
@@ -153,7 +153,7 @@ final class LabCommand {
         for (Hop hop : topology.hops()) {
             PortRef ref = new PortRef(hop.node(), hop.egress());
             if (hop.link() == null && topology.port(ref).attachment() instanceof PortSpec.Raw raw) {
-                return shellWord(hop.name()) + " -- ping -c 3 "
+                return Lab.shellWord(hop.name()) + " -- ping -c 3 "
                         + lab.stations().stream()
                                 .filter(station -> station.name().equals(topology.name(raw.to())))
                                 .findFirst()
@@ -162,8 +162,8 @@ final class LabCommand {
             }
         }
         return Trial.of(topology)
-                .map(ping -> shellWord(lab.nodes().get(ping.node()).name()) + " -- ping -c 3 " + ping.address())
-                .orElse(shellWord(lab.nodes().getFirst().name()) + " -- ss -uln");
+                .map(ping -> Lab.shellWord(lab.nodes().get(ping.node()).name()) + " -- ping -c 3 " + ping.address())
+                .orElse(Lab.shellWord(lab.nodes().getFirst().name()) + " -- ss -uln");
     }
 
     private static Lab find(Path file) throws IOException {
@@ -190,9 +190,5 @@ final class LabCommand {
 
     private static void print(LabStatus status, Output output) {
         output.out().print(output.isJson() ? Json.text(status.json()) + "\n" : status.text());
-    }
-
-    private static String shellWord(String text) {
-        return text.matches("[\\w./-]+") ? text : "'" + text.replace("'", "'\\''") + "'";
     }
 }

@@ -95,6 +95,10 @@ final class Conversation extends SimpleChannelInboundHandler<FullHttpRequest> {
     /** Completes when it has been written, so a client that does not read holds one answer at most. */
     private CompletableFuture<Boolean> send(ChannelHandlerContext context, FullHttpResponse response, boolean last) {
         CompletableFuture<Boolean> sent = new CompletableFuture<>();
+        if (context.executor().isShuttingDown()) {
+            response.release();
+            return sent;
+        }
         HttpUtil.setKeepAlive(response, !last);
         context.writeAndFlush(response).addListener(written -> {
             waiting--;

@@ -54,7 +54,7 @@ public final class Lab {
                     find(Path.of(manifest.file())).or(() -> read(lab.folder)).orElse(null);
             if (other != null) {
                 throw new IOException(
-                        "this lab is up already. `tactus lab down " + other.manifest.file() + "` stops it");
+                        "this lab is up already. `tactus lab down " + shellWord(other.manifest.file()) + "` stops it");
             }
             for (String namespace : manifest.allNamespaces()) {
                 if (Ip.exists(namespace)) {
@@ -69,6 +69,11 @@ public final class Lab {
                     "a lab needs root, for its network namespaces. Use sudo; or `tactus run`, whose proxy ports need none",
                     e);
         }
+    }
+
+    /** Quotes a word of a command that the user may paste. */
+    public static String shellWord(String text) {
+        return text.matches("[\\w./-]+") ? text : "'" + text.replace("'", "'\\''") + "'";
     }
 
     /** The lab that was brought up from this file. */
