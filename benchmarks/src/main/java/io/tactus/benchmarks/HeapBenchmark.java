@@ -17,8 +17,6 @@ final class HeapBenchmark {
     /** More than a segment holds, and acknowledgements are left out, so packets are undercounted. */
     static final double MILLION_PACKETS_PER_GIGABIT = 1e3 / 8 / 1500;
 
-    private static final String LOOPS = "tactus-loop";
-
     private HeapBenchmark() {}
 
     static List<Figure> run() throws IOException, InterruptedException {
@@ -69,11 +67,11 @@ final class HeapBenchmark {
     static Figure measure(String name, Contest.Trial millionsPerSecond, Child... jvms)
             throws IOException, InterruptedException {
         millionsPerSecond.measure();
-        long allBytes = -HeapMeter.allocatedBytes("", jvms);
-        long loopBytes = -HeapMeter.allocatedBytes(LOOPS, jvms);
+        HeapMeter.Allocated before = HeapMeter.allocated(jvms);
         double packets = millionsPerSecond.measure() * 1e6 * SECONDS;
-        loopBytes += HeapMeter.allocatedBytes(LOOPS, jvms);
-        allBytes += HeapMeter.allocatedBytes("", jvms);
+        HeapMeter.Allocated after = HeapMeter.allocated(jvms);
+        long loopBytes = after.loopBytes() - before.loopBytes();
+        long allBytes = after.allBytes() - before.allBytes();
         return new Figure(
                 String.format(Locale.ROOT, "%s (%.3f on the packet loops)", name, loopBytes / packets),
                 allBytes / packets,

@@ -11,26 +11,34 @@ final class HeapMeter {
 
     private HeapMeter() {}
 
-    /** The sum over the threads whose names start so. The JVM gives each figure to three digits or more. */
-    static long allocatedBytes(String prefix, Child... jvms) throws IOException, InterruptedException {
-        Path jcmd = Path.of(System.getProperty("java.home", ""), "bin", "jcmd");
-        long bytes = 0;
+    /** What has been allocated so far, by all threads and by the packet loops among them. */
+    record Allocated(long allBytes, long loopBytes) {}
+
+    /** The JVM gives each thread's figure to three digits or more. */
+    static Allocated allocated(Child... jvms) throws IOException, InterruptedException {
+        StringBuilder threads = new StringBuilder();
         for (Child jvm : jvms) {
-            String threads = Host.HERE.run(jcmd, jvm.pid(), "Thread.print", "-e");
-            bytes += Pattern.compile("^\"" + prefix + ".* allocated=(\\d+)([BKMG])", Pattern.MULTILINE)
-                    .matcher(threads)
-                    .results()
-                    .mapToLong(figure -> Long.parseLong(figure.group(1)) << (10 * "BKMG".indexOf(figure.group(2))))
-                    .reduce(Long::sum)
-                    .orElseThrow(() -> new IOException("jcmd gave no allocation figures:\n" + threads));
+            threads.append(jcmd(jvm, "Thread.print -e"));
         }
-        return bytes;
+        return new Allocated(sum("", threads), sum("tactus-loop", threads));
+    }
+
+    private static long sum(String prefix, CharSequence threads) throws IOException {
+        return Pattern.compile("^\"" + prefix + ".* allocated=(\\d+)([BKMG])", Pattern.MULTILINE)
+                .matcher(threads)
+                .results()
+                .mapToLong(figure -> Long.parseLong(figure.group(1)) << (10 * "BKMG".indexOf(figure.group(2))))
+                .reduce(Long::sum)
+                .orElseThrow(() -> new IOException("jcmd gave no allocation figures:\n" + threads));
+    }
+
+    private static String jcmd(Child jvm, String command) throws IOException, InterruptedException {
+        return Host.HERE.run(Path.of(System.getProperty("java.home", ""), "bin", "jcmd"), jvm.pid(), command);
     }
 
     /** What is left after a full collection. */
     static long liveBytes(Child jvm) throws IOException, InterruptedException {
-        String classes = Host.HERE.run(
-                Path.of(System.getProperty("java.home", ""), "bin", "jcmd"), jvm.pid(), "GC.class_histogram");
+        String classes = jcmd(jvm, "GC.class_histogram");
         // The collector leaves some dead space in place, as fillers.
         return Pattern.compile("^ *\\d+: +\\d+ +(\\d+) +(\\S+)", Pattern.MULTILINE)
                 .matcher(classes)
