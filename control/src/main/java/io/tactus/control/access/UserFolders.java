@@ -7,9 +7,12 @@ import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.nio.file.attribute.PosixFileAttributes;
 import java.nio.file.attribute.PosixFilePermissions;
+import org.jspecify.annotations.Nullable;
 
 /** Where this user's files are kept. */
 public final class UserFolders {
+    private static @Nullable Object knownUser;
+
     private UserFolders() {}
 
     /** For what outlasts a reboot, as the XDG Base Directory Specification has it. It may not exist, or be writable. */
@@ -22,18 +25,15 @@ public final class UserFolders {
 
     /** For running processes: a folder that only this user can enter, which every network namespace shares. */
     public static Path running() throws IOException {
-        // A new file shows who we are, also where the user has no name.
-        Path probe = Files.createTempFile("tactus-", "");
+        Path temporary = Path.of(System.getProperty("java.io.tmpdir"));
         Object user;
         try {
-            user = Files.getAttribute(probe, "unix:uid");
+            user = user();
         } catch (UnsupportedOperationException _) {
             // On Windows, the temporary folder is the user's own.
-            return Files.createDirectories(probe.resolveSibling("tactus"));
-        } finally {
-            Files.delete(probe);
+            return Files.createDirectories(temporary.resolve("tactus"));
         }
-        Path folder = probe.resolveSibling("tactus-" + user);
+        Path folder = temporary.resolve("tactus-" + user);
         var ownerOnly = PosixFilePermissions.fromString("rwx------");
         try {
             Files.createDirectory(folder, PosixFilePermissions.asFileAttribute(ownerOnly));
@@ -47,5 +47,18 @@ public final class UserFolders {
             }
         }
         return folder;
+    }
+
+    /** A new file shows who we are, also where the user has no name. */
+    private static synchronized Object user() throws IOException {
+        if (knownUser == null) {
+            Path probe = Files.createTempFile("tactus-", "");
+            try {
+                knownUser = Files.getAttribute(probe, "unix:uid");
+            } finally {
+                Files.delete(probe);
+            }
+        }
+        return knownUser;
     }
 }

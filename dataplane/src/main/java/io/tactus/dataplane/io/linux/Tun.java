@@ -5,11 +5,7 @@ import io.tactus.dataplane.io.device.TunSettings;
 import io.tactus.dataplane.packet.PacketBatch;
 import io.tactus.dataplane.packet.Verdict;
 import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.Objects;
-import java.util.stream.Stream;
 import org.agrona.concurrent.UnsafeBuffer;
 
 /** A TUN device with checksum and segmentation offloads. Only plain, checksummed IP packets are seen above it. */
@@ -109,18 +105,32 @@ final class Tun extends Descriptor {
             return;
         }
         fellBehind = false;
+        long total = deviceCounts()
+                .lines()
+                .map(String::strip)
+                .filter(line -> line.startsWith(name + ":"))
+                .mapToLong(line -> Long.parseLong(line.split("[: ]+", -1)[SEND_DROPS_COLUMN]))
+                .findFirst()
+                .orElse(drops);
+        inbox.overflowed(total - drops);
+        drops = total;
+    }
+
+    /** Empty without /proc. A reader of the JDK's would allocate some 30 kB of buffers each time. */
+    private String deviceCounts() {
+        UnsafeBuffer path = libc.arguments();
         // Unlike /sys, this always shows the process's own network namespace.
-        try (Stream<String> lines = Files.lines(Path.of("/proc/self/net/dev"))) {
-            long total = lines.map(String::strip)
-                    .filter(line -> line.startsWith(name + ":"))
-                    .mapToLong(line -> Long.parseLong(line.split("[: ]+", -1)[SEND_DROPS_COLUMN]))
-                    .findFirst()
-                    .orElse(drops);
-            inbox.overflowed(total - drops);
-            drops = total;
-        } catch (IOException | UncheckedIOException _) {
-            // Without /proc they go uncounted.
+        path.putStringWithoutLengthAscii(0, "/proc/self/net/dev");
+        int file = libc.call(Libc.Function.OPEN, path.addressOffset(), Libc.CLOEXEC, 0);
+        if (file < 0) {
+            return "";
         }
+        StringBuilder text = new StringBuilder();
+        for (int bytes; (bytes = libc.call(Libc.Function.READ, file, frame.addressOffset(), frame.capacity())) > 0; ) {
+            frame.getStringWithoutLengthAscii(0, bytes, text);
+        }
+        libc.call(Libc.Function.CLOSE, file, 0, 0);
+        return text.toString();
     }
 
     @Override
