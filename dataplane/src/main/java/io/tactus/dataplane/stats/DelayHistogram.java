@@ -44,6 +44,12 @@ public final class DelayHistogram {
         return grade;
     }
 
+    /** For another flow, once its own has been forgotten. */
+    DelayHistogram emptied() {
+        counts.reset();
+        return this;
+    }
+
     public void record(long delayNanos) {
         // An error in a clock offset can make a very short delay negative.
         counts.recordValue(Math.clamp(delayNanos, 0, LONGEST_NANOS));

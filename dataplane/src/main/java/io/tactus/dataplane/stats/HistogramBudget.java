@@ -1,7 +1,9 @@
 package io.tactus.dataplane.stats;
 
+import java.util.ArrayDeque;
 import java.util.EnumMap;
 import java.util.Map;
+import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +20,9 @@ public final class HistogramBudget {
         /** With so many flows and nodes that each must make do with little. */
         LARGE_SIMULATION
     }
+
+    /** Left to the collector, those of removed flows would fill the old generation, and bring on a pause of the whole node. */
+    private final Map<DelayHistogram.Grade, Queue<DelayHistogram>> spares = new EnumMap<>(DelayHistogram.Grade.class);
 
     private final boolean frugal;
 
@@ -42,7 +47,8 @@ public final class HistogramBudget {
         for (var entry : left.entrySet()) {
             if (entry.getValue() > 0) {
                 entry.setValue(entry.getValue() - 1);
-                return new DelayHistogram(entry.getKey());
+                DelayHistogram used = spares(entry.getKey()).poll();
+                return used == null ? new DelayHistogram(entry.getKey()) : used.emptied();
             }
         }
         return null;
@@ -50,5 +56,10 @@ public final class HistogramBudget {
 
     void giveBack(DelayHistogram histogram) {
         left.merge(histogram.grade(), 1, Integer::sum);
+        spares(histogram.grade()).add(histogram);
+    }
+
+    private Queue<DelayHistogram> spares(DelayHistogram.Grade grade) {
+        return spares.computeIfAbsent(grade, _ -> new ArrayDeque<>());
     }
 }
