@@ -96,6 +96,8 @@ public final class Ledger {
         FlowStats stats = accounts.remove(account);
         if (stats != null && stats.delays != null) {
             budget.giveBack(stats.delays);
+            // Packets of its own may still be leaving.
+            stats.delays = null;
         }
         accountList = null;
     }
