@@ -153,10 +153,11 @@ public final class Topology {
      * Empty if there is no way, or none that a header can hold.
      */
     public List<Hop> path(PortRef from, PortRef to) {
-        return path(
-                from,
-                to,
-                searches.computeIfAbsent(from.node(), node -> search(node, new BitSet(), new IntArrayList())));
+        return path(from, to, reachedFrom(from.node()));
+    }
+
+    private @Nullable Hop[] reachedFrom(int start) {
+        return searches.computeIfAbsent(start, node -> search(node, new BitSet(), new IntArrayList()));
     }
 
     /** The same to any port, without the links that have these indices. */
@@ -198,7 +199,7 @@ public final class Topology {
 
     /** Says why {@link #path} is empty, as the start of a sentence that ends with where to. */
     public String noPath(PortRef from, PortRef to) {
-        return search(from.node(), new BitSet(), new IntArrayList())[to.node()] == null
+        return reachedFrom(from.node())[to.node()] == null
                 ? "no path of links leads"
                 : "no path within the limit of " + VtrsHeader.MAX_HOPS + " links leads";
     }
