@@ -34,10 +34,9 @@ public final class VtrsHeader extends Flyweight {
     /** The flag of a packet between IP ports. Its session field holds the most that its path carries whole, or zero. */
     public static final int ROUTED = 0x08;
 
-    /** The flag of a datagram that ends in a trailer. Both are taken off before its header is read. */
-    public static final int SEALED = 0x10;
-
+    /** 0x10 is taken too: it marks a link's trailer, and both are taken off before the header is read. */
     private static final int KNOWN_FLAGS = GENERATED | ECN_CAPABLE | CONGESTED | ROUTED;
+
     private static final int RESERVED = 1;
     private static final int BEST_EFFORT = 2;
     private static final int FIXED_BYTES = 48;

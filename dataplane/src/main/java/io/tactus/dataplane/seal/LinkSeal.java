@@ -5,7 +5,6 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
 import io.tactus.codec.Hello;
-import io.tactus.codec.VtrsHeader;
 import io.tactus.dataplane.packet.Packet;
 import io.tactus.dataplane.packet.PacketPool;
 import io.tactus.dataplane.packet.Verdict;
@@ -29,6 +28,7 @@ public final class LinkSeal {
     private static final int NAMES_BYTES = 16;
 
     private static final int FLAGS = 2;
+    private static final int SEALED = 0x10;
 
     /** A datagram that this many later ones have overtaken may be taken for a replay. */
     private static final int WINDOW = 1024;
@@ -73,7 +73,7 @@ public final class LinkSeal {
         if (hello.isValid(at)) {
             at = put(put(at, receiving), offered);
         }
-        bytes[FLAGS] |= VtrsHeader.SEALED;
+        bytes[FLAGS] |= SEALED;
         at = put(put(at, sending), ++count);
         scratch.putBytes(at, outgoing.of(bytes, at), 0, TAG_BYTES);
         Packet sealed = requireNonNull(pool.take(at + TAG_BYTES));
@@ -98,7 +98,7 @@ public final class LinkSeal {
             ledger.reject(packet, Verdict.FORGED);
             return false;
         }
-        bytes[FLAGS] &= ~VtrsHeader.SEALED;
+        bytes[FLAGS] &= ~SEALED;
         long session = scratch.getLong(lengthBytes, BIG_ENDIAN);
         boolean greeting = hello.isValid(lengthBytes - NAMES_BYTES);
         boolean first = receiving == NONE;
@@ -111,8 +111,7 @@ public final class LinkSeal {
         if (greeting && !current) {
             ledger.dismiss(packet);
             if (first) {
-                // It may be a recording. Each offer gets its own answer, so that no recording can crowd out the real
-                // one.
+                // It may be a recording. Each offer is answered, so that none can crowd out the real one.
                 sending = scratch.getLong(lengthBytes - Long.BYTES, BIG_ENDIAN);
                 greet.run();
             }
