@@ -16,14 +16,17 @@ final class HeapMeter {
 
     /** The JVM gives each thread's figure to three digits or more. */
     static Allocated allocated(Child... jvms) throws IOException, InterruptedException {
-        StringBuilder threads = new StringBuilder();
+        long allBytes = 0;
+        long loopBytes = 0;
         for (Child jvm : jvms) {
-            threads.append(jcmd(jvm, "Thread.print -e"));
+            String threads = jcmd(jvm, "Thread.print -e");
+            allBytes += sum("", threads);
+            loopBytes += sum("tactus-loop", threads);
         }
-        return new Allocated(sum("", threads), sum("tactus-loop", threads));
+        return new Allocated(allBytes, loopBytes);
     }
 
-    private static long sum(String prefix, CharSequence threads) throws IOException {
+    private static long sum(String prefix, String threads) throws IOException {
         return Pattern.compile("^\"" + prefix + ".* allocated=(\\d+)([BKMG])", Pattern.MULTILINE)
                 .matcher(threads)
                 .results()

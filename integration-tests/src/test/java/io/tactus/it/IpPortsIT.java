@@ -14,6 +14,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
@@ -133,10 +135,10 @@ class IpPortsIT {
         assertThat(lab.down().at("/nodes/1/fragmented").asInt()).isPositive();
     }
 
-    @Test
-    void onAnAuthenticatedLinkTheDissectorShowsTheHeaderAndAnOuterCongestionMarkReachesTheInnerPacket()
-            throws Exception {
-        up("100mbit", true);
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void theDissectorShowsTheHeaderAndAnOuterCongestionMarkReachesTheInnerPacket(boolean keyed) throws Exception {
+        up("100mbit", keyed);
         Path link = folder.resolve("link.pcap");
         Path port = folder.resolve("port.pcap");
         try (Child onLink = Wires.tcpdump(core, "link0", link, 2, "src 198.18.0.1 and udp[9] = 1");
